@@ -1,0 +1,2 @@
+dynacol_library(bvp)
+target_link_libraries(dynacol_bvp PUBLIC dynacol::lib PRIVATE fmt::fmt)

@@ -1,0 +1,2 @@
+dynacol_library(lib)
+target_link_libraries(dynacol_lib PRIVATE fmt::fmt)

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace dynacol {
+
+/// Thrown for input that breaks a rule. The message names the place, the value and the rule.
+/// A solve that merely fails does not throw: it returns what it reached, with a status.
+class InputError : public std::invalid_argument {
+ public:
+  using std::invalid_argument::invalid_argument;
+};
+
+/// A closed range of x, of t or of a parameter.
+struct Range {
+  double from = 0;
+  double to = 0;
+};
+
+/// Which limit to take at a point where a function may jump.
+enum class Side { before, after };
+
+}  // namespace dynacol
