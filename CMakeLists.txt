@@ -20,6 +20,8 @@ find_package(TBB REQUIRED)
 add_subdirectory(lib)
 add_subdirectory(bvp)
 add_subdirectory(pde)
+add_subdirectory(estimators)
+add_subdirectory(problems/reproduce)
 
 if(DYNACOL_TESTS)
   enable_testing()
