@@ -1,2 +1,2 @@
 dynacol_library(lib)
-target_link_libraries(dynacol_lib PRIVATE fmt::fmt)
+target_link_libraries(dynacol_lib PRIVATE fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)

@@ -1,0 +1,44 @@
+#include <dynacol/lib/detail/piecewise.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace dynacol::detail {
+
+double polynomial(std::span<const double> coefficients, double s, int derivative) {
+  double sum = 0;
+  for (int power = static_cast<int>(coefficients.size()) - 1; power >= derivative; --power) {
+    double factor = 1;
+    for (int d = 0; d < derivative; ++d) factor *= power - d;
+    sum = sum * s + factor * coefficients[power];
+  }
+  return sum;
+}
+
+int Piecewise::locate(double x, Side side) const {
+  const auto first = mesh.begin() + 1;
+  const auto last = mesh.end() - 1;
+  const auto end = side == Side::after ? std::upper_bound(first, last, x) : std::lower_bound(first, last, x);
+  return static_cast<int>(end - first);
+}
+
+double Piecewise::value_on(int interval, int unknown, double x, int derivative) const {
+  const double stretch = 2 / (mesh[interval + 1] - mesh[interval]);
+  const double s = (x - mesh[interval]) * stretch - 1;
+  double result = polynomial({piece(interval, unknown), static_cast<std::size_t>(terms)}, s, derivative);
+  for (int d = 0; d < std::min(derivative, terms); ++d) result *= stretch;
+  return result;
+}
+
+double Piecewise::magnitude(int unknown) const {
+  double largest = 0;
+  for (int i = 0; i < intervals(); ++i) {
+    const std::span coefficients(piece(i, unknown), terms);
+    for (const double s : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
+      largest = std::max(largest, std::abs(polynomial(coefficients, s)));
+    }
+  }
+  return largest;
+}
+
+}  // namespace dynacol::detail
