@@ -33,9 +33,9 @@ double Piecewise::value_on(int interval, int unknown, double x, int derivative) 
 double Piecewise::magnitude(int unknown) const {
   double largest = 0;
   for (int i = 0; i < intervals(); ++i) {
-    const std::span coefficients(piece(i, unknown), terms);
+    const std::span own(piece(i, unknown), terms);
     for (const double s : {-1.0, -0.5, 0.0, 0.5, 1.0}) {
-      largest = std::max(largest, std::abs(polynomial(coefficients, s)));
+      largest = std::max(largest, std::abs(polynomial(own, s)));
     }
   }
   return largest;
