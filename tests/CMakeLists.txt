@@ -10,13 +10,20 @@ function(dynacol_tests folder)
   add_executable(test-${folder} ${sources})
   target_include_directories(test-${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(test-${folder} PRIVATE Catch2::Catch2WithMain ${ARGN})
+  target_compile_definitions(test-${folder} PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                    DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
   # Tests spend their time in the libraries; optimising their own code would only slow the build.
   target_compile_options(test-${folder} PRIVATE -O0)
   dynacol_own_code(test-${folder})
-  catch_discover_tests(test-${folder} TEST_PREFIX "${folder}: ")
+  # Cases tagged [slow] would take minutes under sanitizers.
+  if(DYNACOL_SANITIZE)
+    set(selection TEST_SPEC "~[slow]~[.]")
+  endif()
+  catch_discover_tests(test-${folder} TEST_PREFIX "${folder}: " ${selection} PROPERTIES TIMEOUT 600)
 endfunction()
 
 dynacol_tests(lib dynacol::lib)
 dynacol_tests(bvp dynacol::bvp)
 dynacol_tests(pde dynacol::pde)
 dynacol_tests(estimators dynacol::estimators)
+dynacol_tests(plots dynacol::plots)
