@@ -1,0 +1,97 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <dynacol/bvp/detail/graph.hpp>
+#include <dynacol/bvp/detail/model.hpp>
+
+namespace dynacol::detail::engine {
+
+/// Conditions, in `before` and `after`, that replace continuity at one place for the unknowns they name.
+struct Interface {
+  double at = 0;
+  std::vector<Node> conditions;
+};
+
+/// A problem as its author wrote it. Equations and conditions are residuals: left side minus right side.
+struct Description {
+  std::string title;
+  std::vector<Unknown> unknowns;  ///< A negative order is found from the equations; any other is checked.
+  std::vector<Scalar> scalars;
+  Range domain;
+  bool periodic = false;
+  bool time_dependent = false;
+  std::optional<Range> time;  ///< Without it, only tests that are linear in t give jumps and kinks.
+
+  std::vector<Node> equations;  ///< In any order.
+  std::vector<Node> left;       ///< Written in x and the unknowns, like equations.
+  std::vector<Node> right;
+  std::vector<Node> conditions;
+  std::vector<Interface> interfaces;
+  Node stop_when = no_node;  ///< A comparison, or several joined by logic.
+
+  // These three list the unknowns, then the scalars. They may be short or empty, and hold `no_node`.
+  std::vector<Node> start;       ///< Initial values, or the guess.
+  std::vector<Node> start_rate;  ///< Initial u_t, where u_tt occurs.
+  std::vector<Node> exact;
+
+  // Declared places and times, in any order. They add to those that are found.
+  std::vector<double> breaks;
+  std::vector<double> jumps;
+  std::vector<double> hints;
+};
+
+/// A part of a Description.
+struct Item {
+  enum class Part {
+    // clang-format off
+    unknowns, domain, equations, left, right, conditions, interfaces, stop_when, start, start_rate, exact,
+    quantities,
+    // clang-format on
+  };
+  Part part = Part::equations;
+  int index = -1;      ///< In that part's list; -1 for the part as a whole.
+  int condition = -1;  ///< Of an interface; -1 for the interface as a whole.
+};
+
+/// A fault in one item. The message gives the value and the rule, and leaves naming the item to the caller.
+class ItemError : public InputError {
+ public:
+  ItemError(Item faulty, const std::string& message) : InputError(message), item(faulty) {}
+  Item item;
+};
+
+/// A use of a table. To learn whether a solution left the table's range, evaluate `argument` as a quantity.
+struct Lookup {
+  std::shared_ptr<const Rows> rows;
+  Node argument = no_node;
+  Item item;
+};
+
+/// A problem that is ready to solve.
+struct Compiled {
+  /// Its unknowns and scalars are the description's, in order. Each u_tt adds a hidden unknown "u_t", and
+  /// each s_tt a scalar "s_t". Its conditions and `stop_when` also take batches with a count of 1.
+  std::shared_ptr<const Model> model;
+  std::vector<int> pairing;  ///< For each of the description's unknowns, the equation that gave its order.
+  std::vector<Lookup> lookups;
+};
+
+/// Finds orders, jumps and derivatives, and checks everything. Throws ItemError. It adds nodes to the graph,
+/// and keeps no reference to it.
+[[nodiscard]] Compiled compile(Graph& graph, const Description& description);
+
+/// Expressions of a solution, for `evaluate(*function, x, *host, instant)`.
+struct Quantities {
+  std::shared_ptr<const Function> function;  ///< An output for each node, with a Jacobian.
+  std::shared_ptr<const Model> host;         ///< Supplies their integrands. It is not for solving.
+};
+
+/// For a model that was compiled from this graph. Throws ItemError, with the index of the node at fault.
+[[nodiscard]] Quantities quantities(Graph& graph, std::span<const Node> nodes, const Model& model);
+
+}  // namespace dynacol::detail::engine
