@@ -48,7 +48,7 @@ run_parts() {
     status=$?
     set -e
     ((status == 0)) || failed=1
-    report+=$(printf '\n%-10s %-6s %4d s' "$part" "$( ((status == 0)) && echo ok || echo FAILED)" $((SECONDS - start)))
+    report+=$(printf '\n%-12s %-6s %4d s' "$part" "$( ((status == 0)) && echo ok || echo FAILED)" $((SECONDS - start)))
   done
   echo "$report"
   return "$failed"
