@@ -36,6 +36,8 @@ include(cmake/Targets.cmake)
 find_package(fmt REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(TBB REQUIRED)
+find_package(Boost 1.74 REQUIRED CONFIG)
+find_package(nlohmann_json 3.10 REQUIRED)
 
 add_subdirectory(lib)
 add_subdirectory(bvp)
