@@ -13,10 +13,9 @@ namespace dynacol::estimators {
 double Grid::largest() const {
   double result = 0;
   for (const auto& unknown : values) {
-    for (const double value : unknown) {
-      if (std::isnan(value)) return value;
-      result = std::max(result, std::abs(value));
-    }
+    const double size = detail::largest(unknown);
+    if (std::isnan(size)) return size;
+    result = std::max(result, size);
   }
   return result;
 }
@@ -36,6 +35,15 @@ std::vector<double> uniform_nodes(double from, double to, int nodes) {
 namespace dynacol::detail {
 
 using estimators::Grid;
+
+double largest(std::span<const double> values) {
+  double result = 0;
+  for (const double value : values) {
+    if (std::isnan(value)) return value;
+    result = std::max(result, std::abs(value));
+  }
+  return result;
+}
 
 void check_grid(const Grid& grid, std::string_view what) {
   const auto& x = grid.x;

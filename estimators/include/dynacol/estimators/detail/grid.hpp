@@ -8,6 +8,9 @@
 
 namespace dynacol::detail {
 
+/// The largest absolute value. It is NaN if any value is.
+[[nodiscard]] double largest(std::span<const double> values);
+
 /// Throws InputError, naming `what`, unless there are two or more nodes, strictly ascending, and a finite value
 /// of each unknown at each.
 void check_grid(const estimators::Grid& grid, std::string_view what);
