@@ -1,0 +1,221 @@
+// The distance between two solutions on different meshes, over all x.
+
+#include <dynacol/estimators/detail/compare.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include <dynacol/lib/detail/piecewise.hpp>
+
+namespace dynacol::detail {
+namespace {
+
+using estimators::Grid;
+
+// Samples in an interval, for each coefficient of its polynomial. Two miss the error's peak by under a tenth.
+constexpr double samples_a_term = 2;
+// A column below this fraction of its terms is what rounding leaves of them.
+constexpr double rounding = 1e-13;
+
+/// Points that resolve two profiles, in runs that each lie within one interval of both.
+struct Samples {
+  std::vector<double> x;
+  std::vector<std::size_t> starts{0};
+
+  Samples(const Piecewise& solution, const Piecewise& reference) {
+    std::vector<double> cuts;
+    std::ranges::set_union(solution.mesh, reference.mesh, std::back_inserter(cuts));
+    for (std::size_t c = 0, i = 0; c + 1 < cuts.size(); ++c) {
+      while (i + 2 < solution.mesh.size() && solution.mesh[i + 1] <= cuts[c]) ++i;
+      // A column may jump at a mesh point, so each side is sampled just short of it.
+      const double from = c == 0 ? cuts[c] : std::nextafter(cuts[c], HUGE_VAL);
+      const double to = c + 2 == cuts.size() ? cuts[c + 1] : std::nextafter(cuts[c + 1], -HUGE_VAL);
+      if (from >= to) continue;
+      const double share = std::min((to - from) / (solution.mesh[i + 1] - solution.mesh[i]), 1.0);
+      const int parts = std::max(2, static_cast<int>(std::ceil(share * samples_a_term * solution.terms)));
+      for (int j = 0; j < parts; ++j) x.push_back(from + (to - from) * j / parts);
+      x.push_back(to);
+      starts.push_back(x.size());
+    }
+  }
+
+  [[nodiscard]] std::vector<double> read(const Piecewise& pieces, int unknown, int derivative) const {
+    std::vector<double> values(x.size(), 0.0);
+    std::array<double, max_terms> terms{};
+    for (std::size_t run = 0, i = 0; run + 1 < starts.size(); ++run) {
+      while (i + 2 < pieces.mesh.size() && pieces.mesh[i + 1] <= x[starts[run]]) ++i;
+      const double left = pieces.mesh[i];
+      const double stretch = 2 / (pieces.mesh[i + 1] - left);
+      int count = pieces.terms;
+      std::copy_n(pieces.piece(static_cast<int>(i), unknown), count, terms.begin());
+      for (int d = 0; d < derivative; ++d, --count) {
+        for (int p = 1; p < count; ++p) terms[p - 1] = p * stretch * terms[p];
+      }
+      for (int p = count - 1; p >= 0; --p) {
+        for (std::size_t j = starts[run]; j < starts[run + 1]; ++j) {
+          values[j] = values[j] * ((x[j] - left) * stretch - 1) + terms[p];
+        }
+      }
+    }
+    return values;
+  }
+};
+
+Grid read(const std::vector<Column>& columns, const Samples& samples, const Model& model, const Instant& instant) {
+  Grid grid{samples.x, {}};
+  const Function* evaluated = nullptr;
+  Values values;
+  for (const Column& column : columns) {
+    if (column.function) {
+      if (std::exchange(evaluated, column.function.get()) != column.function.get()) {
+        values = evaluate(*column.function, samples.x, model, instant);
+      }
+      grid.values.push_back(values.outputs[column.output]);
+    } else if (column.input.kind == Input::Kind::scalar) {
+      grid.values.emplace_back(samples.x.size(), instant.value.scalars()[column.input.index]);
+    } else {
+      grid.values.push_back(samples.read(instant.value.pieces(), column.input.index, column.input.dx));
+    }
+  }
+  return grid;
+}
+
+/// The place of an input's unknown among the unknowns, then the scalars.
+int place_of(const Input& input, const Model& model) {
+  return input.index + (input.kind == Input::Kind::scalar ? model.size() : 0);
+}
+
+bool is_unknown(const Column& column) { return !column.function && column.input.dx == 0; }
+
+double largest_finite(const std::vector<double>& values) {
+  double result = 0;
+  for (const double value : values) result = std::isfinite(value) ? std::max(result, std::abs(value)) : result;
+  return result;
+}
+
+}  // namespace
+
+std::vector<Column> plain_columns(const Model& model, int derivatives) {
+  if (derivatives < 0 || derivatives > max_order) {
+    throw InputError(fmt::format("{} derivatives are to be verified; that must be 0 to {}", derivatives, max_order));
+  }
+  std::vector<Column> columns;
+  for (int i = 0; i < model.size() - model.hidden; ++i) {
+    for (int d = 0; d <= derivatives; ++d) {
+      columns.push_back({model.name(i) + (d > 0 ? "_" : "") + std::string(d, 'x'), {.index = i, .dx = d}});
+    }
+  }
+  for (int i = 0; i < std::ssize(model.scalars); ++i) {
+    columns.push_back({model.scalars[i].name, {.kind = Input::Kind::scalar, .index = i}});
+  }
+  return columns;
+}
+
+std::vector<Column> columns_of(const Model& model, const std::vector<std::string>& names,
+                               const std::shared_ptr<const Function>& function) {
+  const auto plain = plain_columns(model);
+  std::vector<Column> columns;
+  for (int i = 0; i < std::ssize(names); ++i) {
+    const auto found = std::ranges::find(plain, names[i], &Column::name);
+    columns.push_back(found != plain.end() ? *found : Column{names[i], {}, function, i});
+  }
+  return columns;
+}
+
+GapMeter::GapMeter(const Model& model, const std::vector<Column>& columns, double tolerance, double duration)
+    : model_(model), columns_(columns), tolerance_(tolerance), duration_(duration), sizes_(columns.size()) {
+  for (const Column& column : columns) gap_.detail.columns.push_back(column.name);
+}
+
+bool GapMeter::needs_rates() const {
+  return std::ranges::any_of(columns_, [](const Column& column) {
+    return column.function && std::ranges::any_of(column.function->shape().inputs, &Input::dt);
+  });
+}
+
+/// What a column would be if nothing in it cancelled, and each unknown varied by its scale over the domain.
+double GapMeter::size_of_terms(const Column& column, const std::vector<double>& x, const Instant& instant,
+                               const std::vector<double>& reached) const {
+  const double length = model_.domain.to - model_.domain.from;
+  const auto size = [&](const Input& input) {
+    if (input.kind == Input::Kind::integral) return 0.0;
+    return reached[place_of(input, model_)] / std::pow(length, input.dx) / (input.dt ? duration_ : 1);
+  };
+  if (!column.function) return size(column.input);
+  const Shape& shape = column.function->shape();
+  const auto slopes = evaluate(*column.function, x, model_, instant, true).jacobian;
+  double sum = 0;
+  for (std::size_t e = 0; e < shape.entries.size(); ++e) {
+    const Entry& entry = shape.entries[e];
+    if (entry.output == column.output) sum += largest_finite(slopes[e]) * size(shape.inputs[entry.input]);
+  }
+  return sum;
+}
+
+/// An unknown with a tolerance of its own is held to that.
+double GapMeter::weight(const Column& column) const {
+  if (column.function) return 1;
+  const int i = column.input.index;
+  const double own =
+      column.input.kind == Input::Kind::scalar ? model_.scalars[i].tolerance : model_.unknowns[i].tolerance;
+  return own > 0 ? tolerance_ / own : 1;
+}
+
+void GapMeter::warn(std::string text) {
+  if (std::ranges::find(gap_.warnings, text) == gap_.warnings.end()) gap_.warnings.push_back(std::move(text));
+}
+
+void GapMeter::add(const Instant& solution, const Instant& reference, const std::vector<double>& reached) {
+  const Samples samples(solution.value.pieces(), reference.value.pieces());
+  Grid errors = read(columns_, samples, model_, solution);
+  Grid better = read(columns_, samples, model_, reference);
+  auto& scales = gap_.detail.scales.emplace_back();
+  for (std::size_t c = 0; c < columns_.size(); ++c) {
+    const Column& column = columns_[c];
+    auto& error = errors.values[c];
+    const auto& value = better.values[c];
+    std::ranges::transform(error, value, error.begin(), std::minus());
+    double scale = sizes_[c] = std::max(sizes_[c], largest_finite(value));
+    if (is_unknown(column)) {
+      scale = std::max(scale, reached[place_of(column.input, model_)]);
+    } else if (const double gap = largest_finite(error); gap > tolerance_ * scale / 4) {
+      // A column that is zero, such as the slope of a flat profile, has no size of its own to measure against.
+      const double terms = size_of_terms(column, samples.x, reference, reached);
+      if (scale <= std::max(rounding * terms, std::min(2 * gap, tolerance_ * terms))) {
+        scale = terms;
+        warn(fmt::format("{} cannot be told from zero at times, and its error is then measured against the size "
+                         "of its terms", column.name));
+      }
+    }
+    scales.push_back(scale);
+
+    double worst = 0;
+    std::size_t where = 0;
+    bool finite = true;
+    for (std::size_t p = 0; p < error.size(); ++p) {
+      if (!std::isfinite(error[p])) {
+        finite = false;
+      } else if (const double measure = scale + std::abs(value[p]); std::abs(error[p]) > worst * measure) {
+        worst = std::abs(error[p]) / measure;
+        where = p;
+      }
+    }
+    if (!finite) warn(fmt::format("{} is not finite everywhere, and is checked only where it is", column.name));
+    if (worst *= weight(column); worst > gap_.size) {
+      gap_.size = worst;
+      gap_.place = "in " + column.name;
+      if (column.input.kind != Input::Kind::scalar) gap_.place += fmt::format(" near x = {:.6g}", samples.x[where]);
+      if (duration_ > 0) gap_.place += fmt::format(" at t = {:.6g}", solution.t);
+    }
+  }
+  gap_.detail.times.push_back(solution.t);
+  gap_.detail.error.push_back(std::move(errors));
+  gap_.detail.corrected.push_back(std::move(better));
+}
+
+}  // namespace dynacol::detail
