@@ -66,7 +66,8 @@ struct Samples {
   }
 };
 
-Grid read(const std::vector<Column>& columns, const Samples& samples, const Model& model, const Instant& instant) {
+Grid read(const std::vector<Column>& columns, const Samples& samples, const Model& model,
+          const Instant& instant) {
   Grid grid{samples.x, {}};
   const Function* evaluated = nullptr;
   Values values;
@@ -94,7 +95,8 @@ bool is_unknown(const Column& column) { return !column.function && column.input.
 
 double largest_finite(const std::vector<double>& values) {
   double result = 0;
-  for (const double value : values) result = std::isfinite(value) ? std::max(result, std::abs(value)) : result;
+  for (const double value : values)
+    result = std::isfinite(value) ? std::max(result, std::abs(value)) : result;
   return result;
 }
 
@@ -102,7 +104,8 @@ double largest_finite(const std::vector<double>& values) {
 
 std::vector<Column> plain_columns(const Model& model, int derivatives) {
   if (derivatives < 0 || derivatives > max_order) {
-    throw InputError(fmt::format("{} derivatives are to be verified; that must be 0 to {}", derivatives, max_order));
+    throw InputError(
+        fmt::format("{} derivatives are to be verified; that must be 0 to {}", derivatives, max_order));
   }
   std::vector<Column> columns;
   for (int i = 0; i < model.size() - model.hidden; ++i) {
@@ -184,12 +187,15 @@ void GapMeter::add(const Instant& solution, const Instant& reference, const std:
     if (is_unknown(column)) {
       scale = std::max(scale, reached[place_of(column.input, model_)]);
     } else if (const double gap = largest_finite(error); gap > tolerance_ * scale / 4) {
-      // A column that is zero, such as the slope of a flat profile, has no size of its own to measure against.
+      // A column that is zero, such as the slope of a flat profile, has no size of its own to measure
+      // against.
       const double terms = size_of_terms(column, samples.x, reference, reached);
       if (scale <= std::max(rounding * terms, std::min(2 * gap, tolerance_ * terms))) {
         scale = terms;
-        warn(fmt::format("{} cannot be told from zero at times, and its error is then measured against the size "
-                         "of its terms", column.name));
+        warn(fmt::format(
+            "{} cannot be told from zero at times, and its error is then measured against the size "
+            "of its terms",
+            column.name));
       }
     }
     scales.push_back(scale);
@@ -205,11 +211,13 @@ void GapMeter::add(const Instant& solution, const Instant& reference, const std:
         where = p;
       }
     }
-    if (!finite) warn(fmt::format("{} is not finite everywhere, and is checked only where it is", column.name));
+    if (!finite)
+      warn(fmt::format("{} is not finite everywhere, and is checked only where it is", column.name));
     if (worst *= weight(column); worst > gap_.size) {
       gap_.size = worst;
       gap_.place = "in " + column.name;
-      if (column.input.kind != Input::Kind::scalar) gap_.place += fmt::format(" near x = {:.6g}", samples.x[where]);
+      if (column.input.kind != Input::Kind::scalar)
+        gap_.place += fmt::format(" near x = {:.6g}", samples.x[where]);
       if (duration_ > 0) gap_.place += fmt::format(" at t = {:.6g}", solution.t);
     }
   }

@@ -43,7 +43,8 @@ std::vector<Condition> conditions_at(const std::vector<std::size_t>& knots, int 
   for (std::size_t i = 0; i <= last; ++i) {
     if (i == 0 || i == last) {
       // Derivatives at the ends close the system. One-sided differences must be long not to spoil the fit.
-      for (int d = 0; d <= degree / 2; ++d) conditions.push_back({knots[i], d, degree + 1, std::min(i, last - 1)});
+      for (int d = 0; d <= degree / 2; ++d)
+        conditions.push_back({knots[i], d, degree + 1, std::min(i, last - 1)});
     } else {
       conditions.push_back({knots[i], 0, 1, i});
       if (degree == hermite_degree) conditions.push_back({knots[i], 1, 3, i});
@@ -57,7 +58,8 @@ void check_options(const FitOptions& options) {
     throw InputError(fmt::format("the fit's degree is {}; it must be 3, 5, 7 or 9", options.degree));
   }
   if (options.every < 1) {
-    throw InputError(fmt::format("the fit has a knot every {} nodes; that must be at least 1", options.every));
+    throw InputError(
+        fmt::format("the fit has a knot every {} nodes; that must be at least 1", options.every));
   }
 }
 
@@ -95,7 +97,8 @@ std::vector<BSpline> fit_splines(const Grid& grid, const FitOptions& options) {
   matrix.setFromTriplets(entries.begin(), entries.end());
   const Eigen::SparseLU<Eigen::SparseMatrix<double>, Eigen::NaturalOrdering<int>> factors(matrix);
   if (factors.info() != Eigen::Success) {
-    throw InputError("no spline can be fitted: the spacing of the grid's nodes varies beyond double precision");
+    throw InputError(
+        "no spline can be fitted: the spacing of the grid's nodes varies beyond double precision");
   }
 
   std::vector<BSpline> splines;
@@ -103,8 +106,8 @@ std::vector<BSpline> fit_splines(const Grid& grid, const FitOptions& options) {
   for (const auto& values : grid.values) {
     for (int row = 0; row < size; ++row) {
       const Condition& condition = conditions[row];
-      data[row] = row_scales[row] * local_polynomial(grid.x, values, grid.x[condition.node], condition.stencil,
-                                                     condition.derivative);
+      data[row] = row_scales[row] * local_polynomial(grid.x, values, grid.x[condition.node],
+                                                     condition.stencil, condition.derivative);
     }
     const Eigen::VectorXd coefficients = factors.solve(data);
     splines.push_back({knots, {coefficients.begin(), coefficients.end()}, degree});
@@ -116,6 +119,8 @@ std::vector<BSpline> fit_splines(const Grid& grid, const FitOptions& options) {
 
 namespace dynacol::estimators {
 
-Profile fit(const Grid& grid, const FitOptions& options) { return Profile(detail::fit_splines(grid, options)); }
+Profile fit(const Grid& grid, const FitOptions& options) {
+  return Profile(detail::fit_splines(grid, options));
+}
 
 }  // namespace dynacol::estimators

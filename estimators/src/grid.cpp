@@ -21,9 +21,11 @@ double Grid::largest() const {
 }
 
 std::vector<double> uniform_nodes(double from, double to, int nodes) {
-  if (nodes < 2) throw InputError(fmt::format("a grid of {} nodes was asked for; it needs at least 2", nodes));
+  if (nodes < 2)
+    throw InputError(fmt::format("a grid of {} nodes was asked for; it needs at least 2", nodes));
   if (!(from < to) || !std::isfinite(to - from)) {
-    throw InputError(fmt::format("a grid from {} to {} was asked for; its ends must be finite and ascend", from, to));
+    throw InputError(
+        fmt::format("a grid from {} to {} was asked for; its ends must be finite and ascend", from, to));
   }
   std::vector<double> x(nodes);
   for (int i = 0; i < nodes; ++i) x[i] = std::lerp(from, to, static_cast<double>(i) / (nodes - 1));
@@ -51,8 +53,8 @@ void check_grid(const Grid& grid, std::string_view what) {
   if (grid.values.empty()) throw InputError(fmt::format("{} has no values", what));
   for (std::size_t i = 0; i < x.size(); ++i) {
     if (!std::isfinite(x[i]) || (i > 0 && x[i] <= x[i - 1])) {
-      throw InputError(fmt::format("{}: node {} is at x = {}; nodes must be finite and strictly ascending", what,
-                                   i + 1, x[i]));
+      throw InputError(fmt::format("{}: node {} is at x = {}; nodes must be finite and strictly ascending",
+                                   what, i + 1, x[i]));
     }
   }
   for (const auto& unknown : grid.values) {
@@ -62,7 +64,8 @@ void check_grid(const Grid& grid, std::string_view what) {
     }
     for (std::size_t i = 0; i < x.size(); ++i) {
       if (!std::isfinite(unknown[i])) {
-        throw InputError(fmt::format("{}: a value at x = {} is {}; values must be finite", what, x[i], unknown[i]));
+        throw InputError(
+            fmt::format("{}: a value at x = {} is {}; values must be finite", what, x[i], unknown[i]));
       }
     }
   }

@@ -21,7 +21,8 @@ constexpr double usual_power = 5.0 / 6;
 // The share of a solve's error that its reference is taken to keep, at least and at most.
 constexpr double least_kept = 0.2;
 constexpr double most_kept = 0.8;
-// An estimate within this share of the goal stays within the goal even if the reference only halved the error.
+// An estimate within this share of the goal stays within the goal even if the reference only halved the
+// error.
 constexpr double margin = 0.6;
 // The error that a new tolerance aims at, as a share of the goal: errors scatter twofold about their trend.
 constexpr double aim = 0.2;
@@ -53,7 +54,8 @@ void Ladder::record(double gap) {
 bool Ladder::descend() {
   if (retreated_) return false;
   if (stalls_ >= most_stalls) {
-    obstacle_ = "tighter solves do not lessen it, so the solution may not be smooth there, or may be ill-conditioned";
+    obstacle_ =
+        "tighter solves do not lessen it, so the solution may not be smooth there, or may be ill-conditioned";
     return false;
   }
   if (tolerance() < tightest * least_ratio) {
@@ -61,7 +63,8 @@ bool Ladder::descend() {
     return false;
   }
   looser_ = tolerance();
-  const double needed = std::isfinite(gap_) ? gap_tolerance_ * std::pow(aim * goal_ / gap_, 1 / usual_power) : looser_;
+  const double needed =
+      std::isfinite(gap_) ? gap_tolerance_ * std::pow(aim * goal_ / gap_, 1 / usual_power) : looser_;
   tried_.push_back(std::max(tightest, std::clamp(needed, looser_ / greatest_ratio, looser_ / usual_ratio)));
   return true;
 }

@@ -37,19 +37,22 @@ std::size_t rows(const Model& model) { return model.unknowns.size() + model.scal
 Profile fit_for(const Model& model, const Grid& grid, const FitOptions& options) {
   detail::check_grid(grid, "the solution");
   if (model.hidden > 0) {
-    throw InputError("the problem has a second derivative in time; for a nearby problem, make the first an unknown");
+    throw InputError(
+        "the problem has a second derivative in time; for a nearby problem, make the first an unknown");
   }
   if (grid.values.size() != rows(model)) {
-    throw InputError(fmt::format("the solution has {} column(s) of values; the problem has {} unknown(s) and scalar(s)",
-                                 grid.values.size(), rows(model)));
+    throw InputError(
+        fmt::format("the solution has {} column(s) of values; the problem has {} unknown(s) and scalar(s)",
+                    grid.values.size(), rows(model)));
   }
   const auto& x = grid.x;
   const auto [from, to] = model.domain;
   const double slack = end_slack * std::max(std::abs(from), std::abs(to));
   if (x.front() < from - slack || x.back() > to + slack || x[0] - from > (x[1] - x[0]) + slack ||
       to - x.back() > (x.back() - x[x.size() - 2]) + slack) {
-    throw InputError(fmt::format("the solution spans x = {} to {}; it must span the domain, {} to {}, to within a cell",
-                                 x.front(), x.back(), from, to));
+    throw InputError(
+        fmt::format("the solution spans x = {} to {}; it must span the domain, {} to {}, to within a cell",
+                    x.front(), x.back(), from, to));
   }
   std::vector<double> scalars;
   for (std::size_t i = model.unknowns.size(); i < rows(model); ++i) scalars.push_back(grid.values[i].front());
@@ -59,8 +62,8 @@ Profile fit_for(const Model& model, const Grid& grid, const FitOptions& options)
   if (x.front() != from || x.back() != to) {
     pieces->mesh.front() = from;
     pieces->mesh.back() = to;
-    detail::interpolate([&](int u, double at, int d, Side side) { return inner.pieces().value(u, at, d, side); },
-                        *pieces);
+    detail::interpolate(
+        [&](int u, double at, int d, Side side) { return inner.pieces().value(u, at, d, side); }, *pieces);
   }
   return Profile(std::move(pieces));
 }
@@ -68,14 +71,16 @@ Profile fit_for(const Model& model, const Grid& grid, const FitOptions& options)
 std::shared_ptr<const Surface> fit_in_time(const Model& model, const std::vector<double>& times,
                                            const std::vector<Grid>& solution, const FitOptions& options) {
   if (times.size() != solution.size()) {
-    throw InputError(fmt::format("there are {} times and {} grids; each time needs one", times.size(), solution.size()));
+    throw InputError(
+        fmt::format("there are {} times and {} grids; each time needs one", times.size(), solution.size()));
   }
   detail::check_grid({times, {times}}, "the list of times");
   std::vector<Profile> levels;
   for (std::size_t n = 0; n < times.size(); ++n) {
     if (solution[n].x != solution[0].x) {
-      throw InputError(fmt::format("the nodes at t = {} differ from those at t = {}; they must be the same at all times",
-                                   times[n], times[0]));
+      throw InputError(
+          fmt::format("the nodes at t = {} differ from those at t = {}; they must be the same at all times",
+                      times[n], times[0]));
     }
     levels.push_back(fit_for(model, solution[n], options));
   }
@@ -83,8 +88,8 @@ std::shared_ptr<const Surface> fit_in_time(const Model& model, const std::vector
 }
 
 /// The sum of the sizes of an equation's terms, each being a derivative times its input, at its largest.
-std::vector<double> term_sizes(const Model& model, const std::vector<double>& x, const detail::Instant& instant,
-                               const detail::Values& values) {
+std::vector<double> term_sizes(const Model& model, const std::vector<double>& x,
+                               const detail::Instant& instant, const detail::Values& values) {
   const detail::Shape& shape = model.equations->shape();
   std::vector<std::vector<double>> sums(shape.outputs, std::vector<double>(x.size()));
   for (std::size_t e = 0; e < shape.entries.size(); ++e) {
@@ -92,7 +97,8 @@ std::vector<double> term_sizes(const Model& model, const std::vector<double>& x,
     const Profile& profile = input.dt ? instant.rate : instant.value;
     if (input.kind != detail::Input::Kind::field || profile.unknowns() == 0) continue;
     for (std::size_t p = 0; p < x.size(); ++p) {
-      sums[shape.entries[e].output][p] += std::abs(values.jacobian[e][p] * profile.value(input.index, x[p], input.dx));
+      sums[shape.entries[e].output][p] +=
+          std::abs(values.jacobian[e][p] * profile.value(input.index, x[p], input.dx));
     }
   }
   std::vector<double> sizes(sums.size());
@@ -112,7 +118,9 @@ Nearness measure(const Model& model, const Surface& fit, const std::vector<doubl
       weights.push_back(rule.weights[q] / 2 * (mesh[i + 1] - mesh[i]) / (mesh.back() - mesh.front()));
     }
   }
-  const auto raise = [](double& most, double value) { most = std::isnan(value) ? HUGE_VAL : std::max(most, value); };
+  const auto raise = [](double& most, double value) {
+    most = std::isnan(value) ? HUGE_VAL : std::max(most, value);
+  };
   Nearness nearness;
   std::vector<double> sources(model.size());
   std::vector<double> terms(model.size());
@@ -131,7 +139,8 @@ Nearness measure(const Model& model, const Surface& fit, const std::vector<doubl
     const auto terms_now = term_sizes(model, x, instant, values);
     for (int i = 0; i < model.size(); ++i) {
       double square = 0;
-      for (std::size_t p = 0; p < x.size(); ++p) square += weights[p] * values.outputs[i][p] * values.outputs[i][p];
+      for (std::size_t p = 0; p < x.size(); ++p)
+        square += weights[p] * values.outputs[i][p] * values.outputs[i][p];
       raise(nearness.rms_source, std::sqrt(square));
       raise(sources[i], detail::largest(values.outputs[i]));
       raise(terms[i], terms_now[i]);
@@ -153,32 +162,38 @@ std::string doubt_about(const FitOptions& options) {
 }  // namespace
 
 NearbyProblem::NearbyProblem(const bvp::Problem& problem, const Grid& solution, const FitOptions& options)
-    : NearbyProblem(problem.model(), std::make_shared<Surface>(fit_for(*problem.model(), solution, options)), {0.0},
-                    {solution}) {
+    : NearbyProblem(problem.model(), std::make_shared<Surface>(fit_for(*problem.model(), solution, options)),
+                    {0.0}, {solution}) {
   if (doubt_.empty()) doubt_ = doubt_about(options);
 }
 
 NearbyProblem::NearbyProblem(const pde::Problem& problem, const std::vector<double>& times,
                              const std::vector<Grid>& solution, const FitOptions& options)
-    : NearbyProblem(problem.model(), fit_in_time(*problem.model(), times, solution, options), times, solution) {
+    : NearbyProblem(problem.model(), fit_in_time(*problem.model(), times, solution, options), times,
+                    solution) {
   if (doubt_.empty()) doubt_ = doubt_about(options);
 }
 
 NearbyProblem::NearbyProblem(std::shared_ptr<const Model> original, std::shared_ptr<const Surface> fit,
                              const std::vector<double>& times, const std::vector<Grid>& data)
-    : original_(std::move(original)), fit_(std::move(fit)), nearness_(measure(*original_, *fit_, times, data)) {
+    : original_(std::move(original)),
+      fit_(std::move(fit)),
+      nearness_(measure(*original_, *fit_, times, data)) {
   if (std::isinf(nearness_.largest_source)) {
     doubt_ = "the equations are not finite on the fit; it may overshoot the range where they are defined";
   } else if (nearness_.relative_source > far_source) {
-    doubt_ = fmt::format("the source is {:.0f}% of the equation's terms, so the problem is not near; refine the grid, "
-                         "or use more knots", 100 * nearness_.relative_source);
+    doubt_ = fmt::format(
+        "the source is {:.0f}% of the equation's terms, so the problem is not near; refine the grid, "
+        "or use more knots",
+        100 * nearness_.relative_source);
   }
 }
 
 Profile NearbyProblem::exact(double t) const { return fit_->instant(t).value; }
 
 Source NearbyProblem::source() const {
-  const auto residual = [model = original_, fit = fit_](const detail::Function& function, int i, double x, double t) {
+  const auto residual = [model = original_, fit = fit_](const detail::Function& function, int i, double x,
+                                                        double t) {
     return detail::evaluate(function, std::array{x}, *model, fit->instant(t)).outputs[i][0];
   };
   const auto check = [](int i, int count, const char* what) {
@@ -211,14 +226,16 @@ Estimate<Grid> NearbyProblem::estimate(const Grid& original, const Grid& nearby,
   detail::check_grid(nearby, "the nearby problem's solution");
   if (original.x != nearby.x || original.values.size() != rows(*original_) ||
       nearby.values.size() != rows(*original_)) {
-    throw InputError("the solutions of the problem and of the nearby one must have the same nodes, and a row for "
-                     "each unknown and scalar");
+    throw InputError(
+        "the solutions of the problem and of the nearby one must have the same nodes, and a row for "
+        "each unknown and scalar");
   }
   Estimate<Grid> result{detail::difference(nearby, detail::tabulate(exact(t), nearby.x)), {}, doubt_};
   result.corrected = detail::difference(original, result.error);
   if (result.holds() && detail::relative_size(result.error, original) < rounding &&
       nearness_.relative_source > std::sqrt(rounding)) {
-    result.doubt = "the method solves the nearby problem exactly, which shows nothing; fit with a higher degree";
+    result.doubt =
+        "the method solves the nearby problem exactly, which shows nothing; fit with a higher degree";
   }
   return result;
 }

@@ -25,15 +25,17 @@ Grid sample(const Profile& profile) {
 }
 
 void check_solved(const Outcome& outcome) {
-  if (!outcome.ok()) throw InputError(fmt::format("a failed solve has no nearby problem: {}", outcome.message));
+  if (!outcome.ok())
+    throw InputError(fmt::format("a failed solve has no nearby problem: {}", outcome.message));
 }
 
 /// Why `raise_degree` may have left the solution as it was.
 std::string doubt_about_fit(const detail::Model& model, const Profile& solution, int points) {
   for (const Unknown& unknown : model.unknowns) {
     if (points <= std::max(unknown.order, 1)) {
-      return fmt::format("with {} collocation point(s), {} has no superconvergent values to fit; use at least {}",
-                         points, unknown.name, std::max(unknown.order, 1) + 1);
+      return fmt::format(
+          "with {} collocation point(s), {} has no superconvergent values to fit; use at least {}", points,
+          unknown.name, std::max(unknown.order, 1) + 1);
     }
   }
   if (solution.pieces().intervals() < 2 * std::ssize(model.breaks) + 2) {
@@ -70,9 +72,11 @@ NearbyEstimate<Grid> nearby_error(const bvp::Solution& solution) {
   check_solved(solution);
   const int points = solution.statistics.collocation_points;
   const Grid values = sample(solution);
-  NearbyProblem nearby(solution.model, std::make_shared<detail::Surface>(detail::raise_degree(solution, points)),
-                       {0.0}, {values});
-  // On a fixed mesh the tolerance only ends Newton's iteration, which must go well below the error that is sought.
+  NearbyProblem nearby(solution.model,
+                       std::make_shared<detail::Surface>(detail::raise_degree(solution, points)), {0.0},
+                       {values});
+  // On a fixed mesh the tolerance only ends Newton's iteration, which must go well below the error that is
+  // sought.
   constexpr double newton_tolerance = 1e-12;
   const auto again = bvp::solve(nearby.bvp_problem(), {.tolerance = newton_tolerance,
                                                        .guess = solution,
@@ -86,8 +90,9 @@ NearbyEstimate<Grid> nearby_error(const bvp::Solution& solution) {
 NearbyEstimate<std::vector<Grid>> nearby_error(const pde::Solution& solution, const pde::Options& options) {
   check_solved(solution);
   if (options.mesh.empty() || !(options.step > 0)) {
-    throw InputError("a nearby problem must be solved just as the original was, so the options must fix the mesh and "
-                     "the step; for an adaptive solve, use solve_verified");
+    throw InputError(
+        "a nearby problem must be solved just as the original was, so the options must fix the mesh and "
+        "the step; for an adaptive solve, use solve_verified");
   }
   const int points = solution.statistics.collocation_points;
   const Range time = solution.time();
@@ -111,7 +116,8 @@ NearbyEstimate<std::vector<Grid>> nearby_error(const pde::Solution& solution, co
   result.doubt = doubt_about_fit(*solution.model(), levels.front(), points);
   for (const double t : same.times) {
     const Grid values = sample(solution.at(t));
-    auto estimate = again.ok() ? result.nearby.estimate(values, sample(again.at(t)), t) : no_estimate(values, again);
+    auto estimate =
+        again.ok() ? result.nearby.estimate(values, sample(again.at(t)), t) : no_estimate(values, again);
     result.error.push_back(std::move(estimate.error));
     result.corrected.push_back(std::move(estimate.corrected));
     if (result.holds() && t > time.from) result.doubt = estimate.doubt;

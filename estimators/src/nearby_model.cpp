@@ -60,7 +60,8 @@ class WithSource : public Function {
 /// The fit's unknowns, then its scalars.
 class FitValues : public Function {
  public:
-  FitValues(const Model& model, std::shared_ptr<const Surface> fit) : domain_(model.domain), fit_(std::move(fit)) {
+  FitValues(const Model& model, std::shared_ptr<const Surface> fit)
+      : domain_(model.domain), fit_(std::move(fit)) {
     shape_.outputs = model.size() + static_cast<int>(model.scalars.size());
   }
 

@@ -29,8 +29,8 @@ constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
 constexpr double order_bracket = 64;
 // Below this order, the differences are as good as constant, and add up to no limit.
 constexpr double least_order = 1e-6;
-// Where the error changes sign, a local order is noise. One this many times above or below the global one yields
-// to it.
+// Where the error changes sign, a local order is noise. One this many times above or below the global one
+// yields to it.
 constexpr double local_order_range = 2;
 
 /// Three runs on the coarsest one's nodes, as the differences f2 - f1 and f3 - f2, with f1 the finest.
@@ -72,7 +72,7 @@ struct Triple {
 struct Trend {
   Convergence convergence = Convergence::monotone;
   double order = not_known;
-  bool settled = false;  // The two finest runs agree to rounding.
+  bool settled = false;   // The two finest runs agree to rounding.
   bool constant = false;  // So do all three.
 };
 
@@ -111,7 +111,8 @@ Grid power_error(Runs runs, double order) {
 Grid local_power_error(const Triple& triple, double global_order) {
   return triple.error([&](double fine, double coarse) {
     const double local = fine != 0 && coarse / fine > 0 ? triple.order(coarse / fine) : not_known;
-    const bool credible = local > global_order / local_order_range && local < global_order * local_order_range;
+    const bool credible =
+        local > global_order / local_order_range && local < global_order * local_order_range;
     return fine / (std::pow(triple.r21, credible ? local : global_order) - 1);
   });
 }
@@ -135,24 +136,28 @@ bool orders_agree(Runs runs, double p, double q) {
 
 std::string power_doubt(Runs runs, const Trend& trend, double formal) {
   if (trend.convergence == Convergence::oscillatory) {
-    return "the results oscillate as the grid is refined, so the estimate does not hold; refine further, and check "
+    return "the results oscillate as the grid is refined, so the estimate does not hold; refine further, and "
+           "check "
            "that rounding and iteration errors are smaller than the differences";
   }
   if (trend.convergence == Convergence::divergent) {
-    return "the results diverge as the grid is refined, so the estimate does not hold; refine further, or look for "
+    return "the results diverge as the grid is refined, so the estimate does not hold; refine further, or "
+           "look for "
            "a singularity";
   }
   if (trend.constant) return {};
   if (trend.settled) return "the two finest results are equal, so no order can be observed; give more digits";
   if (formal > 0 && !orders_agree(runs, trend.order, formal)) {
-    return fmt::format("the observed order is {:.3g}, not {:g}: the grids are too coarse, or the order is wrong",
-                       trend.order, formal);
+    return fmt::format(
+        "the observed order is {:.3g}, not {:g}: the grids are too coarse, or the order is wrong",
+        trend.order, formal);
   }
   if (formal == 0 && runs.size() > 3) {
     const Trend before = observe(Triple(runs.subspan(1)));
     if (!orders_agree(runs, trend.order, before.order)) {
-      return fmt::format("the observed order, {:.3g}, has not settled: without the finest run it is {}; refine further",
-                         trend.order, std::isnan(before.order) ? "undefined" : fmt::format("{:.3g}", before.order));
+      return fmt::format(
+          "the observed order, {:.3g}, has not settled: without the finest run it is {}; refine further",
+          trend.order, std::isnan(before.order) ? "undefined" : fmt::format("{:.3g}", before.order));
     }
   }
   return {};
@@ -166,8 +171,10 @@ std::string mixed_doubt(Runs runs, const Grid& error) {
   const Grid limit = difference(restrict_to(runs[0].value, coarser.finest.x), own_error);
   const double shift = difference(limit, difference(coarser.finest, mixed_error(coarser))).largest();
   if (shift <= own_error.largest() + rounding * limit.largest()) return {};
-  return fmt::format("without the finest run the limit moves by {:.2g}, which is more than the estimated error, so "
-                     "the error is not a sum of first- and second-order terms", shift);
+  return fmt::format(
+      "without the finest run the limit moves by {:.2g}, which is more than the estimated error, so "
+      "the error is not a sum of first- and second-order terms",
+      shift);
 }
 
 void check_study(Runs runs, const estimators::RichardsonOptions& options) {
@@ -176,7 +183,8 @@ void check_study(Runs runs, const estimators::RichardsonOptions& options) {
     throw InputError("a formal order was given, but the local and the mixed law take none");
   }
   if (runs.size() < (options.order > 0 ? 2U : 3U)) {
-    throw InputError(fmt::format("the study has {} run(s); it needs three, or two and the formal order", runs.size()));
+    throw InputError(
+        fmt::format("the study has {} run(s); it needs three, or two and the formal order", runs.size()));
   }
   for (std::size_t i = 1; i < runs.size(); ++i) {
     if (runs[i].spacing <= runs[i - 1].spacing * (1 + rounding)) {
@@ -208,7 +216,8 @@ estimators::Extrapolation<Grid> extrapolate(std::vector<estimators::Run<Grid>> r
       if (trend.settled) order = order_bracket;
       error = options.law == Law::power ? power_error(runs, order) : local_power_error(triple, order);
     }
-    result.doubt = options.law == Law::mixed ? mixed_doubt(runs, error) : power_doubt(runs, trend, options.order);
+    result.doubt =
+        options.law == Law::mixed ? mixed_doubt(runs, error) : power_doubt(runs, trend, options.order);
   }
   const Grid& finest = runs[0].value;
   result.error = prolong_to(error, finest.x);
@@ -245,8 +254,8 @@ Extrapolation<Grid> richardson(const std::vector<Run<Grid>>& runs, const Richard
 Extrapolation<Grid> richardson(const GridSolver& solver, const std::vector<double>& nodes,
                                const RichardsonOptions& options) {
   if (nodes.size() < 5 || nodes.size() % 4 != 1) {
-    throw InputError(fmt::format("the grid has {} nodes; to be coarsened twice it needs a multiple of 4, plus 1",
-                                 nodes.size()));
+    throw InputError(fmt::format(
+        "the grid has {} nodes; to be coarsened twice it needs a multiple of 4, plus 1", nodes.size()));
   }
   std::vector<Run<Grid>> runs;
   for (const int stride : {1, 2, 4}) {

@@ -38,13 +38,15 @@ void check_and_sort(Runs& runs, Orders orders) {
     detail::check_size(run.step);
   }
   std::ranges::sort(runs, {}, [](const auto& run) { return std::pair(run.spacing, run.step); });
-  if (const auto least = std::ranges::min_element(runs, {}, &SpaceTimeRun<Grid>::step); least != runs.begin()) {
+  if (const auto least = std::ranges::min_element(runs, {}, &SpaceTimeRun<Grid>::step);
+      least != runs.begin()) {
     throw InputError(fmt::format("no run has both the least spacing, {}, and the least step, {}; one must",
                                  runs[0].spacing, least->step));
   }
 }
 
-/// The order in one size. The runs that share the finest one's other size observe it, or check the formal one.
+/// The order in one size. The runs that share the finest one's other size observe it, or check the formal
+/// one.
 double order_in(std::string_view name, const Runs& runs, Size varied, Size fixed, double formal,
                 std::string& doubt) {
   std::vector<Run<Grid>> line;
@@ -53,8 +55,10 @@ double order_in(std::string_view name, const Runs& runs, Size varied, Size fixed
   }
   if (line.size() < 3) {
     if (formal > 0) return formal;
-    throw InputError(fmt::format("no order in {0} was given, and only {1} run(s) vary the finest one in {0} alone; "
-                                 "observing the order takes three", name, line.size()));
+    throw InputError(
+        fmt::format("no order in {0} was given, and only {1} run(s) vary the finest one in {0} alone; "
+                    "observing the order takes three",
+                    name, line.size()));
   }
   const auto found = detail::extrapolate(std::move(line), {.order = formal});
   if (doubt.empty() && !found.holds()) doubt = fmt::format("in {}, {}", name, found.doubt);
@@ -64,8 +68,9 @@ double order_in(std::string_view name, const Runs& runs, Size varied, Size fixed
   return std::isnan(found.observed_order) ? 1 : found.observed_order;
 }
 
-/// Least squares for `change[j] = space * growth[j][0] + time * growth[j][1]`, where `space` and `time` are the two
-/// parts of the finest run's error. Each row is divided by its length, so that coarse runs do not outweigh fine.
+/// Least squares for `change[j] = space * growth[j][0] + time * growth[j][1]`, where `space` and `time` are
+/// the two parts of the finest run's error. Each row is divided by its length, so that coarse runs do not
+/// outweigh fine.
 class TwoTerms {
  public:
   TwoTerms(const Runs& runs, Orders orders) {
@@ -83,8 +88,9 @@ class TwoTerms {
       bb_ += row.b * row.b;
     }
     if (aa_ * bb_ - ab_ * ab_ <= least_independence * aa_ * bb_) {
-      throw InputError("the runs cannot tell the error in space from that in time; add one that changes only the "
-                       "spacing, and one that changes only the step");
+      throw InputError(
+          "the runs cannot tell the error in space from that in time; add one that changes only the "
+          "spacing, and one that changes only the step");
     }
   }
 
@@ -101,7 +107,8 @@ class TwoTerms {
     const double time = (aa_ * bf - ab_ * af) / determinant;
     double misfit = 0;
     for (std::size_t j = 0; j < rows_.size(); ++j) {
-      misfit = std::max(misfit, std::abs(changes[j] / rows_[j].length - space * rows_[j].a - time * rows_[j].b));
+      misfit =
+          std::max(misfit, std::abs(changes[j] / rows_[j].length - space * rows_[j].a - time * rows_[j].b));
     }
     return {space, time, misfit};
   }
@@ -137,7 +144,8 @@ SpaceTimeExtrapolation<Grid> extrapolate(Runs runs, Orders formal) {
   std::vector<double> at_node(changes.size());
   for (std::size_t u = 0; u < base.values.size(); ++u) {
     for (std::size_t i = 0; i < base.x.size(); ++i) {
-      std::ranges::transform(changes, at_node.begin(), [=](const Grid& change) { return change.values[u][i]; });
+      std::ranges::transform(changes, at_node.begin(),
+                             [=](const Grid& change) { return change.values[u][i]; });
       const auto [in_space, in_time, left_over] = terms.solve(at_node);
       space.values[u][i] = in_space;
       time.values[u][i] = in_time;
@@ -154,9 +162,10 @@ SpaceTimeExtrapolation<Grid> extrapolate(Runs runs, Orders formal) {
   result.gci = detail::gci_safety * size;
   if (const double left_over = detail::relative_size(misfit, finest);
       result.holds() && left_over > (detail::gci_safety - 1) * size + rounding) {
-    result.doubt = fmt::format("the runs miss the law a*spacing^{:.3g} + b*step^{:.3g} by {:.0f}% of the estimate: "
-                               "they are too coarse, or an order is wrong",
-                               result.orders.space, result.orders.time, 100 * left_over / size);
+    result.doubt = fmt::format(
+        "the runs miss the law a*spacing^{:.3g} + b*step^{:.3g} by {:.0f}% of the estimate: "
+        "they are too coarse, or an order is wrong",
+        result.orders.space, result.orders.time, 100 * left_over / size);
   }
   return result;
 }

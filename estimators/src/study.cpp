@@ -36,7 +36,8 @@ void check_size(double size) {
 
 void check_order(double order) {
   if (!(order >= 0 && order <= highest_order)) {
-    throw InputError(fmt::format("the formal order is {}; it must lie between 0 and {}", order, highest_order));
+    throw InputError(
+        fmt::format("the formal order is {}; it must lie between 0 and {}", order, highest_order));
   }
 }
 
@@ -51,8 +52,9 @@ void check_alike(const Grid& grid, const Grid& finest) {
   const auto& x = grid.x;
   if (std::abs(x.front() - finest.x.front()) > x[1] - x[0] ||
       std::abs(x.back() - finest.x.back()) > x.back() - x[x.size() - 2]) {
-    throw InputError(fmt::format("a run's grid spans {} to {} and the finest {} to {}; all must span the same range",
-                                 x.front(), x.back(), finest.x.front(), finest.x.back()));
+    throw InputError(
+        fmt::format("a run's grid spans {} to {} and the finest {} to {}; all must span the same range",
+                    x.front(), x.back(), finest.x.front(), finest.x.back()));
   }
 }
 

@@ -41,8 +41,9 @@ std::vector<double> outer_points(const Piecewise& pieces, int i, const Rule& rul
 }  // namespace
 
 // An unknown of order m has an accurate m-th derivative at the Gauss points. Adding (a + b s) P_k(s) to that
-// derivative keeps it there, and a and b make it pass through two Gauss points of the neighbours too. Since P_k is
-// orthogonal to lower powers, the m-fold integral of the addition vanishes at both ends, with its derivatives.
+// derivative keeps it there, and a and b make it pass through two Gauss points of the neighbours too. Since
+// P_k is orthogonal to lower powers, the m-fold integral of the addition vanishes at both ends, with its
+// derivatives.
 Profile raise_degree(const Profile& solution, int points) {
   const Piecewise& old = solution.pieces();
   auto raised = std::make_shared<Piecewise>(old);

@@ -17,15 +17,17 @@
 namespace dynacol::detail {
 namespace {
 
-// The errors of the steps commonly add up to a few times the tolerance, so a first solve at the goal is wasted.
+// The errors of the steps commonly add up to a few times the tolerance, so a first solve at the goal is
+// wasted.
 constexpr double first_share_in_time = 0.1;
 // Times that are checked where the user names none.
 constexpr int default_times = 10;
-// A tighter solve may cost this many times the first, or so many evaluations if that is more. One that needs more
-// is not converging, and the user should hear so rather than wait.
+// A tighter solve may cost this many times the first, or so many evaluations if that is more. One that needs
+// more is not converging, and the user should hear so rather than wait.
 constexpr std::int64_t work_ratio = 300;
 constexpr std::int64_t least_work = 30'000'000;
-// A boundary value problem's reference has this many more Gauss points, so that it is better even on the same mesh.
+// A boundary value problem's reference has this many more Gauss points, so that it is better even on the same
+// mesh.
 constexpr int extra_points = 2;
 constexpr int most_points = 10;
 
@@ -44,7 +46,8 @@ void check_goal(double tolerance, bool fixed_mesh) {
   if (!(tolerance > 0 && tolerance < 1)) {
     throw InputError(fmt::format("the tolerance is {}; it must lie between 0 and 1", tolerance));
   }
-  if (fixed_mesh) throw InputError("a verified solve chooses its own meshes, so the options must not fix one");
+  if (fixed_mesh)
+    throw InputError("a verified solve chooses its own meshes, so the options must not fix one");
 }
 
 /// Writes the verdict into the outcome of the solve that is returned.
@@ -56,14 +59,16 @@ void conclude(Outcome& outcome, Gap& gap, const Ladder& ladder, double goal) {
   } else if (!outcome.ok()) {
     doubt = outcome.message;
     if (!gap.detail.times.empty() && std::isfinite(estimate)) {
-      outcome.message += fmt::format("; up to t = {:.6g} the estimated error is {:.1e}", gap.detail.times.back(), estimate);
+      outcome.message +=
+          fmt::format("; up to t = {:.6g} the estimated error is {:.1e}", gap.detail.times.back(), estimate);
     }
   } else if (estimate <= goal) {
     outcome.message += fmt::format("; verified, with an estimated error of {:.1e}", estimate);
   } else {
     doubt = std::isfinite(estimate)
-                ? fmt::format("not verified: the estimated error is {:.1e} {}, above the tolerance of {:g}, and {}",
-                              estimate, gap.place, goal, ladder.obstacle())
+                ? fmt::format(
+                      "not verified: the estimated error is {:.1e} {}, above the tolerance of {:g}, and {}",
+                      estimate, gap.place, goal, ladder.obstacle())
                 : fmt::format("not verified: the error is not known, since {}", ladder.obstacle());
     outcome.status = Status::failed;
     outcome.message = doubt;
@@ -79,8 +84,8 @@ struct Checked {
   estimators::Verification verification;
 };
 
-/// `solve(tolerance, looser)` makes a solve, given the one before or null; `measure(solution, reference)` gives
-/// their Gap.
+/// `solve(tolerance, looser)` makes a solve, given the one before or null; `measure(solution, reference)`
+/// gives their Gap.
 template <class Solve, class Measure>
 auto climb(double goal, double first_share, Solve solve, Measure measure) {
   const auto start = std::chrono::steady_clock::now();
@@ -118,7 +123,8 @@ auto climb(double goal, double first_share, Solve solve, Measure measure) {
 /// The times to check: after the start, ascending.
 std::vector<double> times_to_check(Range time, std::vector<double> asked) {
   if (asked.empty()) {
-    for (int i = 1; i <= default_times; ++i) asked.push_back(std::lerp(time.from, time.to, 1.0 * i / default_times));
+    for (int i = 1; i <= default_times; ++i)
+      asked.push_back(std::lerp(time.from, time.to, 1.0 * i / default_times));
   }
   std::erase_if(asked, [&](double t) { return !(t > time.from); });
   if (asked.empty()) asked.push_back(time.to);
@@ -166,7 +172,8 @@ std::vector<double> sizes_of(const Model& model, const Profile& profile) {
 estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pde::Options& options,
                                const std::vector<Column>& columns) {
   check_goal(options.tolerance, !options.mesh.empty());
-  if (options.step != 0) throw InputError("a verified solve chooses its own steps, so the options must not fix one");
+  if (options.step != 0)
+    throw InputError("a verified solve chooses its own steps, so the options must not fix one");
   if (options.resume.state) {
     throw InputError("a resumed run cannot be verified: the error made before its checkpoint is not known");
   }
@@ -190,9 +197,11 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
     }
     return solution;
   };
-  auto checked = climb(options.tolerance, first_share_in_time, solve, [&](const auto& solution, const auto& reference) {
-    return measure_in_time({*model, columns, options.tolerance, time.to - time.from}, times, solution, reference);
-  });
+  auto checked =
+      climb(options.tolerance, first_share_in_time, solve, [&](const auto& solution, const auto& reference) {
+        return measure_in_time({*model, columns, options.tolerance, time.to - time.from}, times, solution,
+                               reference);
+      });
   return {std::move(checked.solution), checked.estimate, std::move(checked.verification)};
 }
 
@@ -205,15 +214,17 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
     tighter.tolerance = tolerance;
     if (looser && looser->ok()) {
       tighter.guess = *looser;  // This also keeps to the same one of several solutions.
-      tighter.collocation_points = std::min(looser->statistics.collocation_points + extra_points, most_points);
+      tighter.collocation_points =
+          std::min(looser->statistics.collocation_points + extra_points, most_points);
     }
     return bvp::solve(bvp::Problem(tightened(model, tolerance / options.tolerance)), tighter);
   };
-  auto checked = climb(options.tolerance, 1, solve, [&](const bvp::Solution& solution, const bvp::Solution& reference) {
-    GapMeter meter(*model, columns, options.tolerance, 0);
-    if (solution.ok()) meter.add({0, solution}, {0, reference}, sizes_of(*model, reference));
-    return meter.take();
-  });
+  auto checked =
+      climb(options.tolerance, 1, solve, [&](const bvp::Solution& solution, const bvp::Solution& reference) {
+        GapMeter meter(*model, columns, options.tolerance, 0);
+        if (solution.ok()) meter.add({0, solution}, {0, reference}, sizes_of(*model, reference));
+        return meter.take();
+      });
   checked.solution.error_estimate = checked.estimate;
   return {std::move(checked.solution), std::move(checked.verification)};
 }
@@ -222,7 +233,8 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
 
 namespace dynacol::estimators {
 
-VerifiedPde solve_verified(const pde::Problem& problem, Range time, const pde::Options& options, int derivatives) {
+VerifiedPde solve_verified(const pde::Problem& problem, Range time, const pde::Options& options,
+                           int derivatives) {
   return detail::verify(problem, time, options, detail::plain_columns(*problem.model(), derivatives));
 }
 

@@ -14,15 +14,17 @@ namespace dynacol::detail {
 class Surface;
 }
 
-/// The method of nearby problems. A Grid here has a row for each unknown, then a constant row for each scalar.
+/// The method of nearby problems. A Grid here has a row for each unknown, then a constant row for each
+/// scalar.
 namespace dynacol::estimators {
 
 /// How near a nearby problem is to the original. Each figure is the worst over the equations and the times.
 struct Nearness {
-  double distance = 0;         ///< The largest gap between fit and data, as a fraction of the largest value.
-  double largest_source = 0;   ///< The source term's largest size.
-  double rms_source = 0;       ///< Its root mean square over x.
-  double relative_source = 0;  ///< The largest source as a fraction of the largest sum of the equation's terms.
+  double distance = 0;        ///< The largest gap between fit and data, as a fraction of the largest value.
+  double largest_source = 0;  ///< The source term's largest size.
+  double rms_source = 0;      ///< Its root mean square over x.
+  double relative_source =
+      0;  ///< The largest source as a fraction of the largest sum of the equation's terms.
 };
 
 /// A problem whose exact solution is a spline fit to a computed one: the original, with a small source term.
@@ -31,8 +33,8 @@ class NearbyProblem {
   /// From any code's solution of a steady problem. Throws InputError for data that do not suit the problem.
   NearbyProblem(const bvp::Problem& problem, const Grid& solution, const FitOptions& options = {});
   /// From any code's solution at ascending times, all on the same nodes. The fit in t is like that in x.
-  NearbyProblem(const pde::Problem& problem, const std::vector<double>& times, const std::vector<Grid>& solution,
-                const FitOptions& options = {});
+  NearbyProblem(const pde::Problem& problem, const std::vector<double>& times,
+                const std::vector<Grid>& solution, const FitOptions& options = {});
   /// For the library's use. `data` are the values that were fitted, one Grid for each of `times`.
   NearbyProblem(std::shared_ptr<const detail::Model> original, std::shared_ptr<const detail::Surface> fit,
                 const std::vector<double>& times, const std::vector<Grid>& data);
@@ -72,7 +74,8 @@ struct NearbyEstimate : Estimate<Value> {
 
 /// The error of somebody's code on these nodes. It solves twice: the problem, then the nearby one.
 [[nodiscard]] NearbyEstimate<Grid> nearby_error(const bvp::Problem& problem, const GridSolver& solver,
-                                                const std::vector<double>& nodes, const FitOptions& options = {});
+                                                const std::vector<double>& nodes,
+                                                const FitOptions& options = {});
 
 /// The error of a collocation solution, from one more solve on its mesh.
 [[nodiscard]] NearbyEstimate<Grid> nearby_error(const bvp::Solution& solution);

@@ -68,8 +68,8 @@ struct Extrapolation : Estimate<Value> {
 [[nodiscard]] Extrapolation<Grid> richardson(const GridSolver& solver, const std::vector<double>& nodes,
                                              const RichardsonOptions& options = {});
 
-/// The orders p and q of the law `a spacing^p + b step^q`. An order of 0 is observed, from three runs that share
-/// the finest run's other size.
+/// The orders p and q of the law `a spacing^p + b step^q`. An order of 0 is observed, from three runs that
+/// share the finest run's other size.
 struct Orders {
   double space = 0;  ///< p.
   double time = 0;   ///< q.

@@ -9,9 +9,9 @@
 #include <dynacol/estimators/grid.hpp>
 #include <dynacol/pde/solve.hpp>
 
-/// Solves whose true error, not only that of each step, is within the tolerance. Each solution is checked against
-/// a much tighter one. Where the tolerance cannot be met the status is `failed`, the message says why, and the
-/// solution is the best that was found. `evaluations` and `seconds` count all the solves.
+/// Solves whose true error, not only that of each step, is within the tolerance. Each solution is checked
+/// against a much tighter one. Where the tolerance cannot be met the status is `failed`, the message says
+/// why, and the solution is the best that was found. `evaluations` and `seconds` count all the solves.
 namespace dynacol::estimators {
 
 /// The estimated error as a function of x: a Grid for each time, with a row for each column.
@@ -34,10 +34,11 @@ struct VerifiedBvp : bvp::Solution {
   Verification verification;  ///< Where the error lies.
 };
 
-/// Checks the unknowns, so many of their x derivatives and the scalars at `options.times` or, if there are none, at
-/// ten equally spaced times. Throws InputError for a fixed step or mesh, or a checkpoint to resume from.
-[[nodiscard]] VerifiedPde solve_verified(const pde::Problem& problem, Range time, const pde::Options& options = {},
-                                         int derivatives = 0);
+/// Checks the unknowns, so many of their x derivatives and the scalars at `options.times` or, if there are
+/// none, at ten equally spaced times. Throws InputError for a fixed step or mesh, or a checkpoint to resume
+/// from.
+[[nodiscard]] VerifiedPde solve_verified(const pde::Problem& problem, Range time,
+                                         const pde::Options& options = {}, int derivatives = 0);
 
 /// The same for a boundary value problem.
 [[nodiscard]] VerifiedBvp solve_verified(const bvp::Problem& problem, const bvp::Options& options = {},

@@ -9,7 +9,8 @@
 
 namespace dynacol::detail {
 
-/// One thing whose error is wanted: an unknown, its x derivative or a scalar, or else an output of a function.
+/// One thing whose error is wanted: an unknown, its x derivative or a scalar, or else an output of a
+/// function.
 struct Column {
   std::string name;
   Input input = {};  ///< Read where there is no function.
@@ -25,8 +26,8 @@ struct Column {
                                              const std::shared_ptr<const Function>& function);
 
 /// `estimators::solve_verified` for any columns.
-[[nodiscard]] estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pde::Options& options,
-                                             const std::vector<Column>& columns);
+[[nodiscard]] estimators::VerifiedPde verify(const pde::Problem& problem, Range time,
+                                             const pde::Options& options, const std::vector<Column>& columns);
 [[nodiscard]] estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& options,
                                              const std::vector<Column>& columns);
 
@@ -51,8 +52,8 @@ class GapMeter {
   [[nodiscard]] Gap take() { return std::move(gap_); }
 
  private:
-  [[nodiscard]] double size_of_terms(const Column& column, const std::vector<double>& x, const Instant& instant,
-                                     const std::vector<double>& reached) const;
+  [[nodiscard]] double size_of_terms(const Column& column, const std::vector<double>& x,
+                                     const Instant& instant, const std::vector<double>& reached) const;
   [[nodiscard]] double weight(const Column& column) const;
   void warn(std::string text);
 

@@ -23,7 +23,8 @@ void check_order(double order);
 void check_alike(const estimators::Grid& grid, const estimators::Grid& finest);
 
 /// A solution at the nodes of a coarser grid, where differences between solutions are taken.
-[[nodiscard]] estimators::Grid restrict_to(const estimators::Grid& solution, const std::vector<double>& nodes);
+[[nodiscard]] estimators::Grid restrict_to(const estimators::Grid& solution,
+                                           const std::vector<double>& nodes);
 /// An error, found on a coarse grid, at the nodes of a finer one.
 [[nodiscard]] estimators::Grid prolong_to(const estimators::Grid& error, const std::vector<double>& nodes);
 

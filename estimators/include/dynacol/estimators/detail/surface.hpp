@@ -10,11 +10,12 @@
 namespace dynacol::detail {
 
 /// The B-form of `estimators::fit`, for each of the grid's rows.
-[[nodiscard]] std::vector<BSpline> fit_splines(const estimators::Grid& grid, const estimators::FitOptions& options);
+[[nodiscard]] std::vector<BSpline> fit_splines(const estimators::Grid& grid,
+                                               const estimators::FitOptions& options);
 
-/// A collocation solution with `points` Gauss points an interval, raised by two degrees. It keeps the values and
-/// continuous derivatives at the mesh points, which are superconvergent. Unknowns whose order is not below `points`
-/// have no such values, and stay as they are.
+/// A collocation solution with `points` Gauss points an interval, raised by two degrees. It keeps the values
+/// and continuous derivatives at the mesh points, which are superconvergent. Unknowns whose order is not
+/// below `points` have no such values, and stay as they are.
 [[nodiscard]] Profile raise_degree(const Profile& solution, int points);
 
 /// A fit in x and t: profiles on one mesh, with a spline in t through each of their coefficients.
