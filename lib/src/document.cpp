@@ -30,12 +30,6 @@ std::string describe(const Json& value) {
   return text.size() <= longest_quote ? text : text.substr(0, longest_quote) + "...";
 }
 
-std::uint32_t checksum(std::string_view bytes) {
-  boost::crc_32_type crc;
-  crc.process_bytes(bytes.data(), bytes.size());
-  return crc.checksum();
-}
-
 /// Replaces each list of real numbers by its bytes.
 void pack(Json& value) {
   if (value.is_array() && !value.empty() && value.front().is_number_float()) {
@@ -63,6 +57,12 @@ void check_version(const std::string& source, std::int64_t version, FileKind kin
 }
 
 }  // namespace
+
+std::string checksum(std::string_view bytes) {
+  boost::crc_32_type crc;
+  crc.process_bytes(bytes.data(), bytes.size());
+  return fmt::format("{:08x}", crc.checksum());
+}
 
 struct Document::Tree {
   Json value = Json::object();
@@ -122,8 +122,7 @@ std::string Document::sealed(FileKind kind) && {
   pack(tree_->value);
   std::string body;
   Json::to_cbor(tree_->value, body);
-  return fmt::format("dynacol {} {} {} {:08x}\n", kind.name, kind.version, body.size(), checksum(body)) +
-         body;
+  return fmt::format("dynacol {} {} {} {}\n", kind.name, kind.version, body.size(), checksum(body)) + body;
 }
 
 struct Field::Root {
@@ -170,9 +169,9 @@ Field Field::from_sealed(std::string_view bytes, const std::string& source, File
   line.imbue(std::locale::classic());
   std::int64_t version = 0;
   std::size_t length = 0;
-  std::uint32_t sum = 0;
+  std::string sum;
   if (line >> version) check_version(source, version, kind);
-  if (!(line >> length >> std::hex >> sum)) refuse(source, "it is damaged: its first line is incomplete");
+  if (!(line >> length >> sum)) refuse(source, "it is damaged: its first line is incomplete");
   const std::string_view body = bytes.substr(std::min(line_end + 1, bytes.size()));
   if (body.size() != length) {
     refuse(source, fmt::format("it is damaged: it holds {} bytes of data, and was written with {}",

@@ -17,6 +17,9 @@ struct FileKind {
   int version;       ///< The one that this release writes.
 };
 
+/// The CRC-32 of some bytes, as eight hexadecimal digits.
+[[nodiscard]] std::string checksum(std::string_view bytes);
+
 /// A value to be stored. It starts as an empty record.
 class Document {
  public:

@@ -1,0 +1,139 @@
+#include "sweep/journal.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <system_error>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include <dynacol/lib/detail/document.hpp>
+#include <dynacol/lib/detail/files.hpp>
+#include <dynacol/lib/types.hpp>
+
+namespace dynacol::sweep {
+namespace {
+
+using detail::Document;
+using detail::Field;
+
+constexpr detail::FileKind journal_file{"sweep journal", 1};
+
+[[noreturn]] void refuse(const char* action, const std::string& path) {
+  throw InputError(
+      fmt::format("cannot {} the journal '{}': {}", action, path, std::generic_category().message(errno)));
+}
+
+std::string first_line(const std::vector<std::string>& identity) {
+  return Document(journal_file).set("sweep", identity).json();
+}
+
+void check_identity(const std::string& path, const std::string& line,
+                    const std::vector<std::string>& identity) {
+  const std::vector<std::string> stored = Field::from_json(line, path, &journal_file)["sweep"].texts();
+  // Through JSON as well, which mends text that is not UTF-8.
+  const std::vector<std::string> given =
+      Field::from_json(first_line(identity), path, nullptr)["sweep"].texts();
+  const auto [was, is] = std::ranges::mismatch(stored, given);
+  if (was == stored.end() && is == given.end()) return;
+  throw InputError(
+      fmt::format("'{}' holds the runs of another sweep, which had {} where this one has {}. Finish that "
+                  "sweep, or delete "
+                  "the file to start afresh",
+                  path, was == stored.end() ? "nothing" : *was, is == given.end() ? "nothing" : *is));
+}
+
+}  // namespace
+
+Journal::Journal(std::string path, const std::vector<std::string>& identity) : path_(std::move(path)) {
+  try {
+    open_and_lock();
+    if (!path_.empty()) read_all(identity);
+    if (::ftruncate(descriptor_, static_cast<off_t>(end_)) != 0) refuse("write", path_);
+    if (end_ == 0) append(first_line(identity));
+  } catch (...) {
+    if (descriptor_ >= 0) ::close(descriptor_);
+    throw;
+  }
+}
+
+Journal::~Journal() {
+  if (lines_.empty() && !path_.empty()) ::unlink(path_.c_str());
+  ::close(descriptor_);
+}
+
+void Journal::open_and_lock() {
+  if (path_.empty()) {
+    std::string name = std::filesystem::temp_directory_path() / "dynacol-sweep-XXXXXX";
+    descriptor_ = ::mkstemp(name.data());
+    if (descriptor_ < 0) refuse("make", name);
+    ::unlink(name.c_str());
+    return;
+  }
+  detail::check_writable(path_);
+  descriptor_ = ::open(path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) refuse("open", path_);
+  if (std::error_code error; !std::filesystem::is_regular_file(path_, error))
+    throw InputError(fmt::format("the journal '{}' must be an ordinary file", path_));
+  // Some clusters' file systems have no locks; there we go without.
+  if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw InputError(fmt::format("'{}' is in use by a sweep that is still running", path_));
+}
+
+void Journal::read_all(const std::vector<std::string>& identity) {
+  std::ifstream file(path_, std::ios::binary);
+  std::string line;
+  if (!std::getline(file, line)) return;
+  if (file.eof() && first_line(identity).starts_with(line)) return;
+  check_identity(path_, line, identity);
+  if (file.eof()) return;
+  end_ = line.size() + 1;
+  // A line that a kill or a power cut tore ends what can be trusted; the runs from there on are done again.
+  while (std::getline(file, line) && !file.eof()) {
+    try {
+      const Field entry = Field::from_json(line, path_, nullptr);
+      if (entry["checksum"].text() != detail::checksum(entry["result"].text())) return;
+      lines_[entry["run"].count()] = {end_, line.size()};
+    } catch (const InputError&) {
+      return;
+    }
+    end_ += line.size() + 1;
+  }
+}
+
+void Journal::append(const std::string& line) {
+  for (std::size_t written = 0; written < line.size();) {
+    const ssize_t count =
+        ::pwrite(descriptor_, &line[written], line.size() - written, static_cast<off_t>(end_ + written));
+    if (count < 0 && errno != EINTR) refuse("write", path_);
+    written += std::max<ssize_t>(count, 0);
+  }
+  end_ += line.size();
+}
+
+void Journal::add(std::size_t run, const std::string& result) {
+  const Line place{end_};
+  append(Document()
+             .set("run", static_cast<std::int64_t>(run))
+             .set("result", result)
+             .set("checksum", detail::checksum(result))
+             .json());
+  lines_[run] = {place.start, end_ - place.start};
+}
+
+std::string Journal::result(std::size_t run) const {
+  const Line place = lines_.at(run);
+  std::string line(place.length, '\0');
+  if (::pread(descriptor_, line.data(), line.size(), static_cast<off_t>(place.start)) < 0)
+    refuse("read", path_);
+  return Field::from_json(line, path_, nullptr)["result"].text();
+}
+
+}  // namespace dynacol::sweep
