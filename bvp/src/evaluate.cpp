@@ -65,7 +65,8 @@ std::vector<double> integrate(const Model& model, const Instant& instant) {
   const auto values =
       evaluate(*model.equations, x, instant.t, read_all(*model.equations, x, instant, integrals));
   for (int j = 0; j < model.integrals(); ++j) {
-    for (std::size_t p = 0; p < x.size(); ++p) integrals[j] += weights[p] * values.outputs[model.size() + j][p];
+    for (std::size_t p = 0; p < x.size(); ++p)
+      integrals[j] += weights[p] * values.outputs[model.size() + j][p];
   }
   return integrals;
 }
@@ -112,7 +113,8 @@ std::vector<double> resolving_points(const Profile& profile, int parts) {
   const auto& mesh = profile.mesh();
   std::vector<double> x;
   for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
-    for (int j = 0; j < parts; ++j) x.push_back(std::lerp(mesh[i], mesh[i + 1], static_cast<double>(j) / parts));
+    for (int j = 0; j < parts; ++j)
+      x.push_back(std::lerp(mesh[i], mesh[i + 1], static_cast<double>(j) / parts));
   }
   if (!mesh.empty()) x.push_back(mesh.back());
   return x;

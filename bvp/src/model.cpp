@@ -10,8 +10,9 @@ namespace {
 
 void check_domain(Range domain) {
   if (!std::isfinite(domain.to - domain.from) || domain.from >= domain.to) {
-    throw InputError(fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
-                                 domain.from, domain.to));
+    throw InputError(
+        fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
+                    domain.from, domain.to));
   }
   // Narrower than this, too few floating-point numbers lie inside it to carry a mesh.
   constexpr double least_relative_width = 1e-10;
@@ -83,8 +84,8 @@ void check_counts(const Model& model) {
     throw InputError(fmt::format(
         "the problem has {} conditions and needs {}: {} for the orders of the unknowns{}, {} for scalars and "
         "{} at interfaces",
-        given, orders + scalars + released, orders, model.periodic ? " (the domain is periodic)" : "", scalars,
-        released));
+        given, orders + scalars + released, orders, model.periodic ? " (the domain is periodic)" : "",
+        scalars, released));
   }
 }
 

@@ -12,10 +12,10 @@ namespace dynacol {
 double BSpline::operator()(double x, int derivative) const {
   const int count = static_cast<int>(coefficients.size());
   if (degree < 0 || count <= degree || knots.size() != coefficients.size() + degree + 1) {
-    throw InputError(
-        fmt::format("a B-spline of degree {} has {} coefficients and {} knots; it needs more coefficients than "
-                    "its degree, and degree + 1 more knots than coefficients",
-                    degree, count, knots.size()));
+    throw InputError(fmt::format(
+        "a B-spline of degree {} has {} coefficients and {} knots; it needs more coefficients than "
+        "its degree, and degree + 1 more knots than coefficients",
+        degree, count, knots.size()));
   }
   if (derivative < 0) throw InputError(fmt::format("derivative is {}; it cannot be negative", derivative));
   if (derivative > degree) return 0;

@@ -94,8 +94,9 @@ std::shared_ptr<const Piecewise> from_splines(const std::vector<BSpline>& spline
   pieces->mesh = {range.from, range.to};
   for (const auto& spline : splines) {
     if (const Range own = checked_range(spline); own.from != range.from || own.to != range.to) {
-      throw InputError(fmt::format("a profile's splines cover [{}, {}] and [{}, {}]; they must share one range",
-                                   range.from, range.to, own.from, own.to));
+      throw InputError(
+          fmt::format("a profile's splines cover [{}, {}] and [{}, {}]; they must share one range",
+                      range.from, range.to, own.from, own.to));
     }
     add_knots(spline, range, *pieces);
   }
@@ -185,7 +186,8 @@ BSpline Profile::bspline(int unknown) const {
     for (int i = widest; i < interval_after[j + degree + 1]; ++i) {
       if (width(i) > width(widest)) widest = i;
     }
-    for (int p = 0; p < degree; ++p) s[p] = 2 * (spline.knots[j + 1 + p] - mesh()[widest]) / width(widest) - 1;
+    for (int p = 0; p < degree; ++p)
+      s[p] = 2 * (spline.knots[j + 1 + p] - mesh()[widest]) / width(widest) - 1;
     spline.coefficients.push_back(blossom(pieces_->piece(widest, unknown), s));
   }
   return spline;

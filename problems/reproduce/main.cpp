@@ -26,9 +26,10 @@ std::vector<Paper> papers() {
 }
 
 void print_usage(std::FILE* stream) {
-  fmt::print(stream,
-             "Usage: reproduce PAPER [--plot DIR | --no-plot]\n\n"
-             "Prints our figures beside a paper's, and draws its plots in DIR (default: reproduce-PAPER).\n\n");
+  fmt::print(
+      stream,
+      "Usage: reproduce PAPER [--plot DIR | --no-plot]\n\n"
+      "Prints our figures beside a paper's, and draws its plots in DIR (default: reproduce-PAPER).\n\n");
   for (const auto& paper : papers()) fmt::print(stream, "  {:10} {}\n", paper.name, paper.subject);
 }
 
@@ -42,7 +43,8 @@ int run(const std::vector<std::string_view>& words) {
   const bool plot = words.size() == 3 && words[1] == "--plot" && !words[2].empty();
   const bool no_plot = words.size() == 2 && words[1] == "--no-plot";
   if (paper == known.end() || (words.size() > 1 && !plot && !no_plot)) {
-    if (!words.empty() && paper == known.end()) fmt::print(stderr, "reproduce: no paper is called '{}'\n", words[0]);
+    if (!words.empty() && paper == known.end())
+      fmt::print(stderr, "reproduce: no paper is called '{}'\n", words[0]);
     print_usage(stderr);
     return 2;
   }

@@ -5,7 +5,8 @@
 namespace dynacol::estimators {
 
 /// What every estimator returns about a computed `Value`: a number, a Grid or a Profile.
-/// An estimator whose assumptions fail does not throw: it gives its best figures, and says why not to trust them.
+/// An estimator whose assumptions fail does not throw: it gives its best figures, and says why not to trust
+/// them.
 template <class Value>
 struct Estimate {
   Value error = {};      ///< The computed value less the true one, as estimated.

@@ -60,9 +60,9 @@ struct Options {
 
   Method method = Method::automatic;  ///< The formula.
   bool move_mesh = true;              ///< Let mesh points travel within a step, where that pays.
-  double step = 0;                    ///< A fixed step, which leaves the error in time uncontrolled; 0 adapts.
-  int order = 0;                      ///< BDF's order with a fixed step (0: 2), else its highest (0: 5).
-  Start start = Start::ramp;          ///< With a fixed step.
+  double step = 0;            ///< A fixed step, which leaves the error in time uncontrolled; 0 adapts.
+  int order = 0;              ///< BDF's order with a fixed step (0: 2), else its highest (0: 5).
+  Start start = Start::ramp;  ///< With a fixed step.
   History history = History::direct;  ///< With a fixed step.
   std::vector<double> mesh = {};      ///< A fixed mesh, which leaves the error in space uncontrolled.
   int collocation_points = 0;         ///< Gauss points in each interval, up to 10; 0 chooses.

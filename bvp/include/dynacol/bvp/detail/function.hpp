@@ -42,7 +42,7 @@ struct Batch {
   const double* const* inputs = nullptr;  ///< An array for each Input; constant ones are repeated.
   double* const* outputs = nullptr;       ///< An array for each output.
   double* const* jacobian = nullptr;      ///< An array for each Entry, or null for values only.
-  double* scratch = nullptr;              ///< `Shape::scratch` values, aligned to 64 bytes, of no set content.
+  double* scratch = nullptr;  ///< `Shape::scratch` values, aligned to 64 bytes, of no set content.
 };
 
 /// What a function reads and gives.

@@ -26,7 +26,8 @@ struct Break {
 struct Model {
   std::string title;
   std::vector<Unknown> unknowns;
-  int hidden = 0;  ///< So many unknowns, the last, are not the user's, and are left out of tables and pictures.
+  int hidden =
+      0;  ///< So many unknowns, the last, are not the user's, and are left out of tables and pictures.
   std::vector<Scalar> scalars;
   Range domain;
   bool periodic = false;
@@ -41,8 +42,8 @@ struct Model {
   /// Residuals that hold once; they read no field, and x means nothing to them. There is one for each scalar,
   /// for each released derivative and, unless periodic, for each order of each unknown. Null for none.
   std::shared_ptr<const Function> conditions;
-  /// Initial values, or the guess: the unknowns, then the scalars. It has no inputs. Null, in a boundary value
-  /// problem, leaves the guess to the solver.
+  /// Initial values, or the guess: the unknowns, then the scalars. It has no inputs. Null, in a boundary
+  /// value problem, leaves the guess to the solver.
   std::shared_ptr<const Function> start;
   /// The true solution, laid out like `start`, with NaN where it is not known. May be null.
   std::shared_ptr<const Function> exact;
