@@ -2,23 +2,92 @@
 
 #include <memory>
 #include <utility>
+#include <vector>
 
-namespace dynacol::detail {
-struct Model;
-}
+#include <dynacol/bvp/detail/recipe.hpp>
+#include <dynacol/bvp/outline.hpp>
+#include <dynacol/lib/formula.hpp>
 
 namespace dynacol::bvp {
 
-/// A boundary value problem.
+/// A boundary value problem. Each method returns a new problem, so that calls chain; copies are cheap.
+///
+/// A lambda returns a residual or `left == right`, or a `std::array`, `std::vector` or `std::tuple` of them.
+/// Its `u` is `auto`, a Formula, and may be its only parameter. `x` is best `auto` too. As `double`,
+/// any function can be called on it, but the lambda then runs at every point, in any thread.
+/// Faults throw InputError when the problem is solved.
 class Problem {
  public:
+  /// A problem with no equations yet.
+  explicit Problem(Outline outline) : recipe_(std::move(outline), false) {}
+
+  /// Adds equations that hold at every x, from `(x, u)`. Each unknown needs one.
+  template <class Lambda>
+  [[nodiscard]] Problem equations(Lambda lambda) const {
+    return with<everywhere>(Role::equations, std::move(lambda));
+  }
+  /// Adds conditions at the left end, from `(u)`.
+  template <class Lambda>
+  [[nodiscard]] Problem left(Lambda lambda) const {
+    return with<once>(Role::left, std::move(lambda));
+  }
+  /// The same at the right end.
+  template <class Lambda>
+  [[nodiscard]] Problem right(Lambda lambda) const {
+    return with<once>(Role::right, std::move(lambda));
+  }
+  /// Adds conditions on point values, integrals and scalars, from `(u)`: `u(0) == u(1)`.
+  template <class Lambda>
+  [[nodiscard]] Problem conditions(Lambda lambda) const {
+    return with<once>(Role::conditions, std::move(lambda));
+  }
+  /// Adds an interface. Its conditions, from `(u)`, are written with `before` and `after`, and replace
+  /// continuity there for the unknowns that they name.
+  template <class Lambda>
+  [[nodiscard]] Problem interface(double at, Lambda lambda) const {
+    return with<once>(Role::interface, std::move(lambda), at);
+  }
+
+  /// Sets where Newton's method starts, from `(x)`: the unknowns, then the scalars. Those left off are zero.
+  template <class Lambda>
+  [[nodiscard]] Problem guess(Lambda lambda) const {
+    return with<Signature{.x = true}>(Role::start, std::move(lambda));
+  }
+  /// Sets the true solution, from `(x)`, listed like the guess. It serves only to measure and draw the error.
+  template <class Lambda>
+  [[nodiscard]] Problem exact(Lambda lambda) const {
+    return with<Signature{.x = true}>(Role::exact, std::move(lambda));
+  }
+
+  /// Adds places where the equations jump. Those in tests of an `auto x` are found without it.
+  [[nodiscard]] Problem jumps_in_x(const std::vector<double>& places) const {
+    return Problem(std::in_place, recipe_.with(detail::engine::Marks::jumps_in_x, places));
+  }
+  /// Adds places of features narrower than 1e-4 of the domain, which the first mesh could miss.
+  [[nodiscard]] Problem hints(const std::vector<double>& places) const {
+    return Problem(std::in_place, recipe_.with(detail::engine::Marks::hints, places));
+  }
+
   /// For the library's use.
-  explicit Problem(std::shared_ptr<const detail::Model> model) : model_(std::move(model)) {}
+  explicit Problem(std::shared_ptr<const detail::Model> model) : recipe_(std::move(model)) {}
   /// For the library's use.
-  [[nodiscard]] std::shared_ptr<const detail::Model> model() const { return model_; }
+  [[nodiscard]] std::shared_ptr<const detail::Model> model() const { return recipe_.model(); }
 
  private:
-  std::shared_ptr<const detail::Model> model_;
+  using Role = detail::engine::Role;
+  using Signature = detail::engine::Signature;
+  static constexpr Signature everywhere = {.x = true, .u = true};
+  static constexpr Signature once = {.u = true};
+
+  // The tag keeps braces that are meant for an Outline from matching this too.
+  Problem(std::in_place_t, detail::engine::Recipe recipe) : recipe_(std::move(recipe)) {}
+
+  template <Signature given, class Lambda>
+  [[nodiscard]] Problem with(Role role, Lambda lambda, double place = 0) const {
+    return Problem(std::in_place, recipe_.with(role, detail::engine::wrap<given>(std::move(lambda)), place));
+  }
+
+  detail::engine::Recipe recipe_;
 };
 
 }  // namespace dynacol::bvp

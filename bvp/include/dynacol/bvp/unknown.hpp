@@ -7,7 +7,7 @@ namespace dynacol {
 /// A function to solve for. The error sought in it is `tolerance * (scale + abs(u))`.
 struct Unknown {
   std::string name;  ///< Used in messages and pictures.
-  int order = 2;     ///< In x, 0 to 4: the number of side conditions that it brings.
+  int order = -1;    ///< In x, 0 to 4: how many side conditions it brings. -1 finds it.
   double scale = 0;  ///< The least scale. The scale in use is the largest abs(u) reached, if that is more.
   double tolerance = 0;  ///< Its own tolerance; 0 takes that of the solve.
 };

@@ -38,6 +38,7 @@ struct Description {
   std::vector<Node> start;       ///< Initial values, or the guess.
   std::vector<Node> start_rate;  ///< Initial u_t, where u_tt occurs.
   std::vector<Node> exact;
+  bool spare_rates = false;  ///< An initial u_t where no u_tt occurs is ignored, and is no fault.
 
   // Declared places and times, in any order. They add to those that are found.
   std::vector<double> breaks;

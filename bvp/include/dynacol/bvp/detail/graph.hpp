@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <functional>
 #include <map>
@@ -40,6 +41,15 @@ struct Term {
   Node c = 0;
   double value = 0;   ///< Of a node that uses nothing; the place of `at`.
   unsigned uses = 0;  ///< Parameters do not count.
+
+  struct Arguments {
+    std::array<Node, 3> nodes;
+    int count;
+    [[nodiscard]] const Node* begin() const { return nodes.data(); }
+    [[nodiscard]] const Node* end() const { return nodes.data() + count; }
+  };
+  /// Those of a, b and c that are operands.
+  [[nodiscard]] Arguments arguments() const { return {{a, b, c}, operands(op)}; }
 };
 
 /// An Input, with any number of derivatives in t.
@@ -90,6 +100,7 @@ class Graph {
   [[nodiscard]] int size() const { return static_cast<int>(terms_.size()); }
   /// All that the roots are made of, themselves included, ascending.
   [[nodiscard]] std::vector<Node> parts(std::span<const Node> roots) const;
+  [[nodiscard]] std::vector<Node> parts(Node root) const { return parts({&root, 1}); }
 
   // The rest is for the engine's own use.
   Node input(const Reading& reading);

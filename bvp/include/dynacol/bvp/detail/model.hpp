@@ -39,6 +39,8 @@ struct Model {
   /// A residual for each unknown, output i being paired with unknown i; then the integrands. An integrand
   /// reads no integral.
   std::shared_ptr<const Function> equations;
+  /// For each of the user's unknowns, the place of its equation in the user's list. May be empty.
+  std::vector<int> pairing;
   /// Residuals that hold once; they read no field, and x means nothing to them. There is one for each scalar,
   /// for each released derivative and, unless periodic, for each order of each unknown. Null for none.
   std::shared_ptr<const Function> conditions;

@@ -13,6 +13,7 @@ enum class Op : unsigned char {
   x,
   t,
   all,          ///< A lambda's `u`.
+  unknown,      ///< One of its members: unknown a or, counting on, a scalar.
   input,        ///< An unknown or one of its derivatives, a scalar, a point value or an integral.
   coefficient,  ///< Number b of those that source a computes anew at each point.
   // Operators on functions, which are worked out before anything is evaluated.

@@ -1,0 +1,200 @@
+#include "features.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <set>
+#include <utility>
+
+namespace dynacol::detail::engine {
+namespace {
+
+// A function such as sin or exp whose argument changes by less than this over the range has no narrow
+// feature.
+constexpr double gentle_change = 100;
+
+bool bends(Op op) { return op == Op::abs || op == Op::min || op == Op::max || op == Op::table; }
+
+/// The points of a table at which its slope changes.
+std::vector<double> corners(const Rows& rows) {
+  std::vector<double> found;
+  double before = 0;
+  for (const double point : rows.points) {
+    const double after = rows.slope(point);
+    constexpr double rounding = 1e-12;
+    if (std::abs(after - before) > rounding * std::abs(before)) found.push_back(point);
+    before = after;
+  }
+  return found;
+}
+
+class Search {
+ public:
+  Search(Calculus& calculus, const Axis& axis)
+      : calculus_(calculus),
+        graph_(calculus.graph),
+        axis_(axis),
+        own_(axis.variable == Op::x ? uses::x : uses::t) {}
+
+  Features run(std::span<const Node> roots) {
+    std::set<Node> largest;  // The parts in the variable alone that stand in no larger one.
+    for (const Node root : roots) {
+      if (alone(root)) largest.insert(root);
+    }
+    for (const Node node : graph_.parts(roots)) {
+      const Term term = graph_[node];
+      if (alone(node)) {
+        if (steps(term.op) || bends(term.op)) find_switches(term);
+        if (axis_.range && gentle(term)) gentle_.insert(node);
+      } else {
+        for (const Node operand : term.arguments()) {
+          if (alone(operand)) largest.insert(operand);
+        }
+      }
+    }
+    std::vector<Node> suspects;
+    std::ranges::set_difference(largest, gentle_, std::back_inserter(suspects));
+    if (axis_.range) search_samples(graph_, suspects, *axis_.range, switches(), found_);
+    return found_;
+  }
+
+ private:
+  [[nodiscard]] bool alone(Node node) const { return (graph_[node].uses & ~uses::opaque) == own_; }
+
+  [[nodiscard]] std::vector<double> switches() const {
+    auto places = found_.jumps;
+    places.insert(places.end(), found_.kinks.begin(), found_.kinks.end());
+    std::ranges::sort(places);
+    return places;
+  }
+
+  /// The slope of an expression that is linear in the variable.
+  std::optional<double> constant_slope(Node node) {
+    if ((graph_[node].uses & uses::opaque) != 0) return std::nullopt;
+    const auto parts = graph_.parts(node);
+    const auto switching = [&](Node part) { return alone(part) && steps(graph_[part].op); };
+    if (std::ranges::any_of(parts, switching)) return std::nullopt;
+    return graph_.value(calculus_.derivative(node, axis_.variable));
+  }
+
+  bool gentle(const Term& term) {
+    const auto calm = [&](Node node) { return graph_[node].uses == 0 || gentle_.contains(node); };
+    if (term.op == Op::coefficient) return false;
+    if (term.op == Op::divide) return calm(term.a) && graph_[term.b].uses == 0;
+    const bool entire = term.op == Op::sin || term.op == Op::cos || term.op == Op::exp || term.op == Op::tanh;
+    if (entire) {
+      const auto slope = constant_slope(term.a);
+      return slope && std::abs(*slope) * (axis_.range->to - axis_.range->from) < gentle_change;
+    }
+    const bool function = term.op >= Op::sin && term.op <= Op::erfcx && !steps(term.op) && !bends(term.op);
+    return !function && term.op != Op::pow && term.op != Op::atan2 &&
+           std::ranges::all_of(term.arguments(), calm);
+  }
+
+  void find_switches(const Term& term) {
+    const Node argument = operands(term.op) == 2 ? graph_.apply(Op::subtract, term.a, term.b) : term.a;
+    const bool table = term.op == Op::table || term.op == Op::slope;
+    const auto places = crossings(argument, table ? corners(*graph_.tables()[term.b]) : std::vector{0.0});
+    auto& list = steps(term.op) ? found_.jumps : found_.kinks;
+    list.insert(list.end(), places.begin(), places.end());
+  }
+
+  /// Where an expression passes any of some ascending levels.
+  std::vector<double> crossings(Node node, std::vector<double> levels) {
+    if (graph_[node].uses == 0) return {};
+    if (const auto slope = constant_slope(node)) {
+      Images images;
+      const Node intercept = substitute(graph_, node, images, [&](Node part) {
+        return graph_[part].op == axis_.variable ? graph_.constant(0)
+               : graph_[part].uses == 0          ? part
+                                                 : no_node;
+      });
+      for (double& level : levels) level = (level - graph_[intercept].value) / *slope;
+      return levels;
+    }
+    if (!axis_.range) return {};
+    // Two crossings between neighbouring samples enclose a turning point, or a switch that was found before.
+    auto places = dense_places(*axis_.range);
+    places.insert(places.begin(), axis_.range->from);
+    places.push_back(axis_.range->to);
+    auto extra = switches();
+    if ((graph_[node].uses & uses::opaque) == 0) {
+      const auto turns = bisect(Curve(graph_, calculus_.derivative(node, axis_.variable)), places, {0.0});
+      extra.insert(extra.end(), turns.begin(), turns.end());
+    }
+    tidy(extra, axis_.range);
+    const auto middle = places.insert(places.end(), extra.begin(), extra.end());
+    std::inplace_merge(places.begin(), middle, places.end());
+    return bisect(Curve(graph_, node), places, levels);
+  }
+
+  /// Halves, all at once, every bracket whose ends lie in different pieces.
+  [[nodiscard]] std::vector<double> bisect(const Curve& curve, const std::vector<double>& places,
+                                           const std::vector<double>& levels) const {
+    struct End {
+      double place;
+      std::ptrdiff_t piece;
+    };
+    const auto end = [&](double place, double value) {
+      // A level is a piece of its own, so that reaching it and staying there counts.
+      const auto [low, high] = std::ranges::equal_range(levels, value);
+      return End{place, std::isnan(value) ? -1 : (low - levels.begin()) + (high - levels.begin())};
+    };
+    std::vector<std::pair<End, End>> open;
+    std::vector<double> found;
+    const double least = resolution(*axis_.range) / 16;
+    const auto consider = [&](End low, End high) {
+      if (low.piece == high.piece || low.piece < 0 || high.piece < 0) return;
+      high.place - low.place > least ? open.push_back({low, high}) : found.push_back(high.place);
+    };
+    auto values = curve(places);
+    for (std::size_t i = 1; i < places.size(); ++i) {
+      consider(end(places[i - 1], values[i - 1]), end(places[i], values[i]));
+    }
+    // Rounding errors can cross a level without end.
+    constexpr std::size_t max_crossings = 100'000;
+    while (!open.empty() && open.size() < max_crossings) {
+      const auto brackets = std::exchange(open, {});
+      std::vector<double> middles;
+      middles.reserve(brackets.size());
+      for (const auto& [low, high] : brackets) middles.push_back((low.place + high.place) / 2);
+      values = curve(middles);
+      for (std::size_t i = 0; i < brackets.size(); ++i) {
+        const End middle = end(middles[i], values[i]);
+        consider(brackets[i].first, middle);
+        consider(middle, brackets[i].second);
+      }
+    }
+    return found;
+  }
+
+  Calculus& calculus_;
+  Graph& graph_;
+  Axis axis_;
+  unsigned own_;
+  std::set<Node> gentle_;
+  Features found_;
+};
+
+}  // namespace
+
+Features find_features(Calculus& calculus, std::span<const Node> roots, const Axis& axis) {
+  return Search(calculus, axis).run(roots);
+}
+
+void tidy(std::vector<double>& places, std::optional<Range> range, std::span<const double> taken) {
+  std::erase_if(places, [](double place) { return !std::isfinite(place); });
+  std::ranges::sort(places);
+  std::vector<double> kept;
+  for (const double place : places) {
+    // Wider than the step by which Calculus::at looks to one side.
+    const double slack = 3 * resolution(range.value_or(Range{place, place}));
+    if (range && (place < range->from + slack || place > range->to - slack)) continue;
+    const auto next = std::ranges::lower_bound(taken, place - slack);
+    if (next != taken.end() && *next <= place + slack) continue;
+    if (kept.empty() || place > kept.back() + slack) kept.push_back(place);
+  }
+  places = std::move(kept);
+}
+
+}  // namespace dynacol::detail::engine
