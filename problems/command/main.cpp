@@ -1,0 +1,39 @@
+#include <cstdio>
+#include <exception>
+#include <new>
+
+#include <dynacol/lib/types.hpp>
+
+#include "command.hpp"
+
+namespace dynacol::command {
+
+// Each is defined in the file of its name.
+
+namespace {
+
+std::vector<Subcommand> subcommands() { return {}; }
+
+int complain(const char* message, int status) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return status;
+}
+
+}  // namespace
+}  // namespace dynacol::command
+
+int main(int argc, char** argv) {
+  using namespace dynacol::command;
+  try {
+    const int status = dispatch(subcommands(), argc, argv);
+    const bool written = std::fflush(stdout) == 0 && std::ferror(stdout) == 0;
+    return written ? status : complain("cannot write to standard output", exit_bad_input);
+  } catch (const dynacol::InputError& error) {
+    return complain(error.what(), exit_bad_input);
+  } catch (const std::bad_alloc&) {
+    return complain("there is not enough memory; ask for a looser tolerance or for less output",
+                    exit_gave_up);
+  } catch (const std::exception& error) {
+    return complain(error.what(), exit_gave_up);
+  }
+}

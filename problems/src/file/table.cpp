@@ -1,0 +1,263 @@
+#include <dynacol/problems/detail/table.hpp>
+
+#include <algorithm>
+#include <optional>
+
+#include <fmt/core.h>
+
+#include <dynacol/lib/types.hpp>
+#include <dynacol/problems/detail/text.hpp>
+
+namespace dynacol::detail {
+namespace {
+
+constexpr auto npos = std::string_view::npos;
+using Cells = std::vector<std::string_view>;
+
+struct Line {
+  std::string_view text;
+  int number = 0;
+  bool comment = false;
+};
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Whether the text holds a digit, and nothing but what numbers and the given separators are written with.
+bool looks_numeric(std::string_view text, std::string_view separators = "") {
+  const auto allowed = [&](char c) {
+    return is_digit(c) || std::string_view("+-.,eEdD' ").find(c) != npos || separators.find(c) != npos;
+  };
+  const std::size_t letter = text.find_first_of("eEdD");
+  return std::ranges::all_of(text, allowed) && std::ranges::any_of(text.substr(0, letter), is_digit);
+}
+
+/// The lines that hold something.
+std::vector<Line> split_lines(std::string_view text) {
+  std::vector<Line> lines;
+  int number = 0;
+  for (std::size_t begin = 0; begin < text.size();) {
+    const std::size_t end = std::min(text.find('\n', begin), text.size());
+    const std::string_view line = text.substr(begin, end - begin);
+    begin = end + 1;
+    ++number;
+    if (line.find_first_not_of(" \t,;|\"") == npos) continue;
+    const std::string_view bare = trim(line);
+    const bool comment = bare.starts_with("# ") || bare.starts_with('%') ||
+                         (bare.starts_with('#') && bare.find('!') == npos && !bare.starts_with("#N/A"));
+    lines.push_back({comment ? bare.substr(1) : line.substr(0, line.find(" # ")), number, comment});
+  }
+  return lines;
+}
+
+/// The separator of the last row of numbers; a space stands for any run of blanks.
+char find_separator(const std::vector<Line>& lines) {
+  for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
+    const std::string_view text = trim(line->text);
+    if (line->comment || !looks_numeric(text, "\t;|\"")) continue;
+    if (const std::size_t found = text.find_first_of(";|"); found != npos) return text[found];
+    const auto has = [&](std::string_view part) { return text.find(part) != npos; };
+    if (has(", ") || has(",\t") || has("\",") || has(",\"") || has(" ,")) return ',';
+    if (has(" ") || has("\t")) return has(" ") || has("\t\t") ? ' ' : '\t';
+    if (has(",")) return ',';
+  }
+  return ',';
+}
+
+/// The cells of a line, unquoted, without the empty ones at its end.
+Cells split_cells(std::string_view line, char separator) {
+  Cells cells;
+  bool quoted = false;
+  for (std::size_t begin = 0, i = 0; i <= line.size(); ++i) {
+    const char c = i < line.size() ? line[i] : separator;
+    quoted = i < line.size() && quoted != (c == '"');
+    if (quoted || (c != separator && (separator != ' ' || c != '\t'))) continue;
+    std::string_view cell = trim(line.substr(begin, i - begin));
+    begin = i + 1;
+    if (cell.empty() && separator == ' ') continue;
+    if (cell.size() > 1 && cell.starts_with('"') && cell.ends_with('"'))
+      cell = trim(cell.substr(1, cell.size() - 2));
+    cells.push_back(cell);
+  }
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+/// The digits of a whole number whose thousands are marked, as in 1,234,567; empty if it is no such number.
+std::optional<std::string> ungroup(std::string_view whole, char mark) {
+  const std::size_t sign = whole.starts_with('-') || whole.starts_with('+') ? 1 : 0;
+  const std::size_t first = whole.find(mark);
+  if (first == npos || first <= sign || first > sign + 3 || whole[sign] == '0') return std::nullopt;
+  if ((whole.size() - first) % 4 != 0) return std::nullopt;
+  std::string digits(whole);
+  for (std::size_t i = sign; i < whole.size(); ++i) {
+    if (i >= first && (i - first) % 4 == 0 ? whole[i] != mark : !is_digit(whole[i])) return std::nullopt;
+  }
+  std::erase(digits, mark);
+  return digits;
+}
+
+std::optional<double> read_number(std::string_view cell, char decimal) {
+  const std::size_t point = std::min(cell.find(decimal), cell.size());
+  std::string text(cell.substr(0, point));
+  for (const char mark : {decimal == '.' ? ',' : '.', ' ', '\''}) text = ungroup(text, mark).value_or(text);
+  if (decimal == ',' && text.find('.') != npos) return std::nullopt;
+  if (point < cell.size()) text.append(".").append(cell.substr(point + 1));
+  std::ranges::replace_if(
+      text, [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's exponent.
+  return to_number(text);
+}
+
+class Reader {
+ public:
+  Reader(std::string_view bytes, const std::string& name)
+      : source_(std::make_shared<const Source>(Source{name, plain(decode(bytes, name))})),
+        lines_(split_lines(source_->text)),
+        separator_(find_separator(lines_)) {}
+
+  DataTable read() {
+    find_first_row();
+    decimal_ = find_decimal_mark();
+    DataTable table{source_->name, {}, std::vector<std::vector<double>>(width_ - margin_), {}};
+    for (std::size_t i = first_; i < lines_.size(); ++i) {
+      if (!lines_[i].comment) read_row(lines_[i], table);
+    }
+    table.header = read_header();
+    // A data frame is saved with its row numbers, in a first column that has no name.
+    if (table.header.size() > 2 && table.header[0].empty() && counts_rows(table.columns[0])) {
+      table.header.erase(table.header.begin());
+      table.columns.erase(table.columns.begin());
+    }
+    return table;
+  }
+
+ private:
+  [[noreturn]] void refuse(std::string_view part, const std::string& message) const {
+    detail::refuse({source_, static_cast<std::size_t>(part.data() - source_->text.data()), part.size()},
+                   message);
+  }
+
+  [[nodiscard]] Cells cells(std::size_t line) const { return split_cells(lines_[line].text, separator_); }
+
+  static bool counts_rows(const std::vector<double>& column) {
+    return column[0] <= 1 &&
+           std::ranges::adjacent_find(column, [](double a, double b) { return b != a + 1; }) == column.end();
+  }
+
+  /// The data start at the first line that begins with a number. One number alone may be a title.
+  void find_first_row() {
+    std::optional<std::size_t> lone;
+    for (first_ = 0; first_ < lines_.size(); ++first_) {
+      if (lines_[first_].comment) continue;
+      Cells row = cells(first_);
+      std::erase(row, "");
+      if (row.empty() || !looks_numeric(row[0]) || !(read_number(row[0], '.') || read_number(row[0], ',')))
+        continue;
+      const bool prose = separator_ == ' ' && row.size() > 2 && !looks_numeric(row[1]);
+      if (row.size() > 1 && !prose) break;
+      if (!lone && !prose) lone = first_;
+    }
+    // With nothing but data below it, a lone number is a row that lacks its other cells.
+    if (lone && (first_ == lines_.size() || (*lone + 1 == first_ && *lone > 0))) first_ = *lone;
+    if (first_ == lines_.size()) throw InputError(source_->name + ": the table has no rows of numbers");
+    const Cells row = cells(first_);
+    width_ = row.size();
+    while (row[margin_].empty()) ++margin_;
+  }
+
+  /// A mark that cannot group thousands settles it. Otherwise only the separator's custom can.
+  [[nodiscard]] char find_decimal_mark() const {
+    std::string_view doubtful;
+    for (std::size_t i = first_; i < lines_.size(); ++i) {
+      for (const std::string_view cell : lines_[i].comment ? Cells() : cells(i)) {
+        const std::size_t last = cell.find_last_of(".,");
+        if (last == npos || !looks_numeric(cell)) continue;
+        if (!ungroup(cell, cell[last])) return cell[last];
+        if (cell.find(cell[last]) != last) return cell[last] == '.' ? ',' : '.';
+        if (cell[last] != (separator_ == ';' ? ',' : '.') && doubtful.empty()) doubtful = cell;
+      }
+    }
+    if (!doubtful.empty()) {
+      refuse(doubtful,
+             fmt::format("the mark in {0} may be a decimal mark or may group thousands; write {0}0 for "
+                         "the first, or leave the mark out for the second",
+                         doubtful));
+    }
+    return separator_ == ';' ? ',' : '.';
+  }
+
+  void read_row(const Line& line, DataTable& table) const {
+    const Cells row = split_cells(line.text, separator_);
+    if (row.size() != width_) {
+      refuse(line.text,
+             fmt::format("this row has {}, but the first row, on line {}, has {}{}",
+                         counted(row.size(), "cell"), lines_[first_].number, width_, comma_advice()));
+    }
+    for (std::size_t j = 0; j < width_; ++j) {
+      if (j < margin_ && row[j].empty()) continue;
+      if (j < margin_) refuse(row[j], fmt::format("this column is empty on line {}", lines_[first_].number));
+      if (row[j].empty()) refuse(row[j], "this cell is empty; fill it, or remove the row");
+      const auto value = read_number(row[j], decimal_);
+      if (!value) {
+        refuse(row[j], fmt::format("'{}' is not a finite number; in this table, numbers look like -1{}5e3",
+                                   excerpt(row[j]), decimal_));
+      }
+      table.columns[j - margin_].push_back(*value);
+    }
+    table.lines.push_back(line.number);
+  }
+
+  [[nodiscard]] const char* comma_advice() const {
+    return separator_ == ',' ? "; with decimal commas, put semicolons between the cells" : "";
+  }
+
+  /// The last line above the data that has a cell for each column, a line of units aside.
+  [[nodiscard]] std::vector<std::string> read_header() const {
+    const auto is_unit = [](std::string_view cell) { return cell.find_first_of("([-") == 0 || cell.empty(); };
+    for (std::size_t i = first_; i-- > 0;) {
+      const Cells row = cells(i);
+      const bool adjacent = i + 1 == first_ && !lines_[i].comment;
+      if (adjacent && separator_ == ',' && row.size() > 1 && row.size() < width_) {
+        refuse(lines_[i].text, fmt::format("the header has {} cells, but the rows have {}{}", row.size(),
+                                           width_, comma_advice()));
+      }
+      if (row.size() != width_ || std::ranges::all_of(row, is_unit)) continue;
+      if (adjacent && width_ == margin_ + 2 && read_number(row.back(), decimal_)) {
+        refuse(row[margin_],
+               fmt::format("'{}' is not a number, but the rest of its row is", excerpt(row[margin_])));
+      }
+      return {row.begin() + static_cast<std::ptrdiff_t>(margin_), row.end()};
+    }
+    return {};
+  }
+
+  std::shared_ptr<const Source> source_;
+  std::vector<Line> lines_;
+  char separator_;
+  char decimal_ = '.';
+  std::size_t first_ = 0;   // The line of the first row.
+  std::size_t width_ = 0;   // Cells in a row,
+  std::size_t margin_ = 0;  // so many of which, at its start, are empty.
+};
+
+}  // namespace
+
+DataTable parse_table(std::string_view bytes, const std::string& name) { return Reader(bytes, name).read(); }
+
+DataTable read_table(const std::string& path) { return parse_table(read_bytes(path, max_table_bytes), path); }
+
+void make_ascending(DataTable& table) {
+  const auto& key = table.columns.front();
+  const bool descends = key.back() < key.front();
+  for (std::size_t i = 1; i < key.size(); ++i) {
+    if (descends ? key[i] < key[i - 1] : key[i] > key[i - 1]) continue;
+    throw InputError(
+        fmt::format("{}:{}: {} follows {} in the first column, which must rise throughout or fall "
+                    "throughout, with no value twice",
+                    table.name, table.lines[i], key[i], key[i - 1]));
+  }
+  if (!descends) return;
+  for (auto& column : table.columns) std::ranges::reverse(column);
+  std::ranges::reverse(table.lines);
+}
+
+}  // namespace dynacol::detail
