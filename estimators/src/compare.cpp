@@ -66,15 +66,14 @@ struct Samples {
   }
 };
 
-Grid read(const std::vector<Column>& columns, const Samples& samples, const Model& model,
-          const Instant& instant) {
+Grid read(const std::vector<Column>& columns, const Samples& samples, const Instant& instant) {
   Grid grid{samples.x, {}};
   const Function* evaluated = nullptr;
   Values values;
   for (const Column& column : columns) {
     if (column.function) {
       if (std::exchange(evaluated, column.function.get()) != column.function.get()) {
-        values = evaluate(*column.function, samples.x, model, instant);
+        values = evaluate(*column.function, samples.x, *column.host, instant);
       }
       grid.values.push_back(values.outputs[column.output]);
     } else if (column.input.kind == Input::Kind::scalar) {
@@ -119,13 +118,14 @@ std::vector<Column> plain_columns(const Model& model, int derivatives) {
   return columns;
 }
 
-std::vector<Column> columns_of(const Model& model, const std::vector<std::string>& names,
+std::vector<Column> columns_of(const std::shared_ptr<const Model>& host,
+                               const std::vector<std::string>& names,
                                const std::shared_ptr<const Function>& function) {
-  const auto plain = plain_columns(model);
+  const auto plain = plain_columns(*host);
   std::vector<Column> columns;
   for (int i = 0; i < std::ssize(names); ++i) {
     const auto found = std::ranges::find(plain, names[i], &Column::name);
-    columns.push_back(found != plain.end() ? *found : Column{names[i], {}, function, i});
+    columns.push_back(found != plain.end() ? *found : Column{names[i], {}, function, i, host});
   }
   return columns;
 }
@@ -151,7 +151,7 @@ double GapMeter::size_of_terms(const Column& column, const std::vector<double>& 
   };
   if (!column.function) return size(column.input);
   const Shape& shape = column.function->shape();
-  const auto slopes = evaluate(*column.function, x, model_, instant, true).jacobian;
+  const auto slopes = evaluate(*column.function, x, *column.host, instant, true).jacobian;
   double sum = 0;
   for (std::size_t e = 0; e < shape.entries.size(); ++e) {
     const Entry& entry = shape.entries[e];
@@ -175,8 +175,8 @@ void GapMeter::warn(std::string text) {
 
 void GapMeter::add(const Instant& solution, const Instant& reference, const std::vector<double>& reached) {
   const Samples samples(solution.value.pieces(), reference.value.pieces());
-  Grid errors = read(columns_, samples, model_, solution);
-  Grid better = read(columns_, samples, model_, reference);
+  Grid errors = read(columns_, samples, solution);
+  Grid better = read(columns_, samples, reference);
   auto& scales = gap_.detail.scales.emplace_back();
   for (std::size_t c = 0; c < columns_.size(); ++c) {
     const Column& column = columns_[c];

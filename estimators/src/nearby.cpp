@@ -24,8 +24,8 @@ using detail::Surface;
 
 // On Roy's problem, estimates are off by a fifth and more once the source passes this fraction of the terms.
 constexpr double far_source = 0.1;
-// Gauss points in each zone for the source's norms: twice the sign changes that a quintic's residual has.
-constexpr int norm_points = 12;
+// Gauss points in each zone for the source's norms: enough to come within a tenth of its peak.
+constexpr int norm_points = 16;
 // An estimate below this fraction of the solution is rounding.
 constexpr double rounding = 1e-13;
 // Tables are often printed to six digits, so their ends miss the domain's by up to this fraction.
@@ -68,13 +68,21 @@ Profile fit_for(const Model& model, const Grid& grid, const FitOptions& options)
   return Profile(std::move(pieces));
 }
 
+Range range_of(const std::vector<double>& times) {
+  if (times.size() < 2) {
+    throw InputError(
+        fmt::format("the solution is given at {} time(s); a fit in time needs at least 2", times.size()));
+  }
+  detail::check_grid({times, {times}}, "the list of times");
+  return {times.front(), times.back()};
+}
+
 std::shared_ptr<const Surface> fit_in_time(const Model& model, const std::vector<double>& times,
                                            const std::vector<Grid>& solution, const FitOptions& options) {
   if (times.size() != solution.size()) {
     throw InputError(
         fmt::format("there are {} times and {} grids; each time needs one", times.size(), solution.size()));
   }
-  detail::check_grid({times, {times}}, "the list of times");
   std::vector<Profile> levels;
   for (std::size_t n = 0; n < times.size(); ++n) {
     if (solution[n].x != solution[0].x) {
@@ -128,9 +136,7 @@ Nearness measure(const Model& model, const Surface& fit, const std::vector<doubl
   Grid sizes = gaps;
   for (std::size_t n = 0; n < times.size(); ++n) {
     const detail::Instant instant = fit.instant(times[n]);
-    auto nodes = data[n].x;
-    for (double& node : nodes) node = std::clamp(node, mesh.front(), mesh.back());
-    const Grid gap = detail::difference(detail::tabulate(instant.value, nodes), data[n]);
+    const Grid gap = detail::difference(detail::tabulate(instant.value, data[n].x), data[n]);
     for (std::size_t u = 0; u < rows(model); ++u) {
       gaps.values[u].push_back(detail::largest(gap.values[u]));
       sizes.values[u].push_back(detail::largest(data[n].values[u]));
@@ -169,8 +175,8 @@ NearbyProblem::NearbyProblem(const bvp::Problem& problem, const Grid& solution, 
 
 NearbyProblem::NearbyProblem(const pde::Problem& problem, const std::vector<double>& times,
                              const std::vector<Grid>& solution, const FitOptions& options)
-    : NearbyProblem(problem.model(), fit_in_time(*problem.model(), times, solution, options), times,
-                    solution) {
+    : NearbyProblem(problem.model(range_of(times)),
+                    fit_in_time(*problem.model(range_of(times)), times, solution, options), times, solution) {
   if (doubt_.empty()) doubt_ = doubt_about(options);
 }
 
@@ -201,14 +207,15 @@ Source NearbyProblem::source() const {
       throw InputError(fmt::format("there is no {} {}: the problem has {}, counted from 0", what, i, count));
     }
   };
-  return {[=, model = original_](int i, double x, double t) {
-            check(i, model->size(), "equation");
-            return residual(*model->equations, i, x, t);
-          },
-          [=, model = original_](int i, double t) {
-            check(i, model->conditions ? model->conditions->shape().outputs : 0, "condition");
-            return residual(*model->conditions, i, model->domain.from, t);
-          }};
+  return {
+      [=, model = original_, outputs = detail::outputs_as_written(*original_)](int i, double x, double t) {
+        check(i, model->size(), "equation");
+        return residual(*model->equations, outputs[i], x, t);
+      },
+      [=, model = original_](int i, double t) {
+        check(i, model->conditions ? model->conditions->shape().outputs : 0, "condition");
+        return residual(*model->conditions, i, model->domain.from, t);
+      }};
 }
 
 bvp::Problem NearbyProblem::bvp_problem() const {
@@ -238,6 +245,14 @@ Estimate<Grid> NearbyProblem::estimate(const Grid& original, const Grid& nearby,
         "the method solves the nearby problem exactly, which shows nothing; fit with a higher degree";
   }
   return result;
+}
+
+NearbyEstimate<Grid> nearby_error(const bvp::Problem& problem, const GridSolver& solver,
+                                  const std::vector<double>& nodes, const FitOptions& options) {
+  const Grid solution = solver(nodes, {});
+  NearbyProblem nearby(problem, solution, options);
+  auto estimate = nearby.estimate(solution, solver(nodes, nearby.source()));
+  return {std::move(estimate), std::move(nearby)};
 }
 
 }  // namespace dynacol::estimators

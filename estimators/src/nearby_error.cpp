@@ -1,4 +1,5 @@
-// The method of nearby problems from end to end: fit, solve again in the same way, compare with the fit.
+// The method of nearby problems for our own solutions: fit, solve again in the same way, compare with the
+// fit.
 
 #include <algorithm>
 #include <cmath>
@@ -59,14 +60,6 @@ std::vector<double> level_times(Range time, double step) {
 }
 
 }  // namespace
-
-NearbyEstimate<Grid> nearby_error(const bvp::Problem& problem, const GridSolver& solver,
-                                  const std::vector<double>& nodes, const FitOptions& options) {
-  const Grid solution = solver(nodes, {});
-  NearbyProblem nearby(problem, solution, options);
-  auto estimate = nearby.estimate(solution, solver(nodes, nearby.source()));
-  return {std::move(estimate), std::move(nearby)};
-}
 
 NearbyEstimate<Grid> nearby_error(const bvp::Solution& solution) {
   check_solved(solution);

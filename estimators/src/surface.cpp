@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <span>
 #include <utility>
 
@@ -110,19 +111,30 @@ Instant Surface::instant(double t) const {
   return last_;
 }
 
-std::vector<double> Surface::knots() const {
-  if (in_time_.empty()) return {};
-  auto result = in_time_.front().knots;
-  result.erase(std::unique(result.begin(), result.end()), result.end());
-  return result;
+std::vector<BSpline> Surface::coefficients() const {
+  if (!in_time_.empty()) return in_time_;
+  std::vector<BSpline> constants;
+  for (const auto* values : {&first_.pieces().coefficients, &first_.scalars()}) {
+    for (const double value : *values) constants.push_back({{0, 1}, {value}, 0});
+  }
+  return constants;
+}
+
+std::vector<int> outputs_as_written(const Model& model) {
+  std::vector<int> outputs(model.size());
+  std::iota(outputs.begin(), outputs.end(), 0);
+  for (int unknown = 0; unknown < std::ssize(model.pairing); ++unknown)
+    outputs[model.pairing[unknown]] = unknown;
+  return outputs;
 }
 
 estimators::Grid tabulate(const Profile& profile, const std::vector<double>& nodes) {
   estimators::Grid grid{nodes, {}};
+  for (double& x : grid.x) x = std::clamp(x, profile.mesh().front(), profile.mesh().back());
   for (int u = 0; u < profile.unknowns(); ++u) {
     auto& values = grid.values.emplace_back();
     values.reserve(nodes.size());
-    for (const double x : nodes) values.push_back(profile.value(u, x));
+    for (const double x : grid.x) values.push_back(profile.value(u, x));
   }
   for (const double scalar : profile.scalars()) grid.values.emplace_back(nodes.size(), scalar);
   return grid;

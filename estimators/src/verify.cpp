@@ -177,7 +177,7 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
   if (options.resume.state) {
     throw InputError("a resumed run cannot be verified: the error made before its checkpoint is not known");
   }
-  const auto model = problem.model();
+  const auto model = problem.model(time);
   const auto times = times_to_check(time, options.times);
   std::int64_t budget = 0;
   const auto solve = [&](double tolerance, const pde::Solution* looser) {
@@ -235,7 +235,7 @@ namespace dynacol::estimators {
 
 VerifiedPde solve_verified(const pde::Problem& problem, Range time, const pde::Options& options,
                            int derivatives) {
-  return detail::verify(problem, time, options, detail::plain_columns(*problem.model(), derivatives));
+  return detail::verify(problem, time, options, detail::plain_columns(*problem.model(time), derivatives));
 }
 
 VerifiedBvp solve_verified(const bvp::Problem& problem, const bvp::Options& options, int derivatives) {

@@ -49,6 +49,7 @@ class Machine final : public Function {
   [[nodiscard]] const Shape& shape() const override { return program_->shape; }
   void evaluate(const Batch& batch) const override;
   [[nodiscard]] bool has_parameters() const;
+  [[nodiscard]] const Program& program() const { return *program_; }
 
  private:
   void load_constants(std::span<const double> parameters);

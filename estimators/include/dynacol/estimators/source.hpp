@@ -9,7 +9,7 @@ namespace dynacol::estimators {
 
 /// What a problem's residuals are to equal, in place of zero. By default, zero.
 struct Source {
-  /// For an equation, at (x, t). A steady problem ignores t.
+  /// For an equation, counted as written, at (x, t). A steady problem ignores t.
   std::function<double(int equation, double x, double t)> equation = [](int, double, double) { return 0.0; };
   /// For a side condition, at t. They count through the left ones, the right ones, then the others.
   std::function<double(int condition, double t)> condition = [](int, double) { return 0.0; };

@@ -16,13 +16,15 @@ struct Column {
   Input input = {};  ///< Read where there is no function.
   std::shared_ptr<const Function> function = {};
   int output = 0;
+  std::shared_ptr<const Model> host = {};  ///< Supplies the integrands that the function reads.
 };
 
 /// The user's unknowns, each with so many x derivatives, then the scalars.
 [[nodiscard]] std::vector<Column> plain_columns(const Model& model, int derivatives = 0);
 
 /// A function's outputs. Those that bear the name of an unknown or a scalar are taken to be it.
-[[nodiscard]] std::vector<Column> columns_of(const Model& model, const std::vector<std::string>& names,
+[[nodiscard]] std::vector<Column> columns_of(const std::shared_ptr<const Model>& host,
+                                             const std::vector<std::string>& names,
                                              const std::shared_ptr<const Function>& function);
 
 /// `estimators::solve_verified` for any columns.

@@ -30,8 +30,8 @@ class Surface {
   [[nodiscard]] Profile at(double t, int derivative = 0) const;
   /// The fit and its rate. The last is remembered, since callers ask for one time again and again.
   [[nodiscard]] Instant instant(double t) const;
-  /// The distinct knots in t; none if steady.
-  [[nodiscard]] std::vector<double> knots() const;
+  /// A spline in t, of degree 0 if steady, for each of the profiles' coefficients and then each scalar.
+  [[nodiscard]] std::vector<BSpline> coefficients() const;
   /// The degree in t.
   [[nodiscard]] int degree() const { return in_time_.empty() ? 0 : in_time_.front().degree; }
 
@@ -46,7 +46,10 @@ class Surface {
 [[nodiscard]] std::shared_ptr<const Model> nearby_model(const std::shared_ptr<const Model>& original,
                                                         const std::shared_ptr<const Surface>& fit);
 
-/// A profile's unknowns, then its scalars, at the nodes.
+/// For each equation, in the order of its author, the output of `model.equations` that is its residual.
+[[nodiscard]] std::vector<int> outputs_as_written(const Model& model);
+
+/// A profile's unknowns, then its scalars, at the nodes. Nodes beyond the ends are moved onto them.
 [[nodiscard]] estimators::Grid tabulate(const Profile& profile, const std::vector<double>& nodes);
 
 }  // namespace dynacol::detail
