@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(reproduce ${sources})
 set_target_properties(reproduce PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(reproduce PRIVATE dynacol::estimators fmt::fmt)
+target_link_libraries(reproduce PRIVATE dynacol::estimators dynacol::plots fmt::fmt)
 dynacol_own_code(reproduce)

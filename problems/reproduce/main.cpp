@@ -21,7 +21,7 @@ struct Paper {
 
 std::vector<Paper> papers() {
   return {
-      // {name, subject, function}
+      {"roy", "the method of nearby problems and Richardson extrapolation, on steady Burgers", roy},
   };
 }
 
@@ -59,6 +59,13 @@ int run(const std::vector<std::string_view>& words) {
 }
 
 }  // namespace
+
+void draw(const Pictures& pictures, const std::string& name, const plots::detail::Figure& figure) {
+  if (pictures.empty()) return;
+  const auto drawn = plots::detail::draw(figure, (pictures / (name + ".png")).string());
+  if (!drawn.ok()) fmt::print(stderr, "reproduce: {}\n", drawn.message);
+}
+
 }  // namespace dynacol::reproduce
 
 int main(int argc, char** argv) {

@@ -1,12 +1,19 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
+
+#include <dynacol/plots/detail/figure.hpp>
 
 namespace dynacol::reproduce {
 
 /// Where a paper's pictures go. An empty path asks for none.
 using Pictures = std::filesystem::path;
 
+/// Draws `name`.png, if pictures are asked for, and says so on standard error if that fails.
+void draw(const Pictures& pictures, const std::string& name, const plots::detail::Figure& figure);
+
 // Each prints our figures beside its paper's, says where they differ and why, and draws its plots.
+void roy(const Pictures& pictures);
 
 }  // namespace dynacol::reproduce
