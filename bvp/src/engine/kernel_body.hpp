@@ -42,9 +42,9 @@ Vector vector_atan2(Vector, Vector) __asm__(DYNACOL_VECTOR_ABI "vv_atan2");
 
 namespace {
 
-constexpr int lanes = DYNACOL_LANES;
-constexpr Vector zeros = {};
-constexpr Vector ones = zeros + 1;
+inline constexpr int lanes = DYNACOL_LANES;
+inline constexpr Vector zeros = {};
+inline constexpr Vector ones = zeros + 1;
 
 /// One instruction's arrays. A constant's mask is zero, so that its one vector is read again and again.
 class Loop {
