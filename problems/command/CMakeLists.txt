@@ -1,3 +1,8 @@
+# The command cannot link without bvp::solve and pde::solve.
+if(NOT DYNACOL_COMMAND)
+  return()
+endif()
+
 find_package(CLI11 2.1 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)

@@ -28,6 +28,27 @@ double list_point(double from, double to, int i, int count) {
 
 }  // namespace
 
+std::vector<std::string> split_items(const std::string& text, char separator) {
+  std::vector<std::string> items(1);
+  int depth = 0;
+  for (const char c : text) {
+    depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+    if (c == separator && depth <= 0) {
+      items.emplace_back();
+    } else {
+      items.back() += c;
+    }
+  }
+  for (auto& item : items) item = std::string(detail::trim(item));
+  return items;
+}
+
+std::vector<double> even_points(Range range, int count) {
+  std::vector<double> points(count);
+  for (int i = 0; i < count; ++i) points[i] = list_point(range.from, range.to, i, count);
+  return points;
+}
+
 std::vector<double> parse_list(const std::string& text, const std::string& flag, const ReadNumber& read) {
   const bool is_range = text.find(':') != std::string::npos;
   const auto refuse = [&](const std::string& rule) {
@@ -35,7 +56,7 @@ std::vector<double> parse_list(const std::string& text, const std::string& flag,
   };
   const std::string form = "a list is a,b,c or from:to:count";
   std::vector<double> numbers;
-  for (const auto& part : detail::split(detail::plain(text), is_range ? ':' : ',')) {
+  for (const auto& part : split_items(detail::plain(text), is_range ? ':' : ',')) {
     const auto number = detail::to_number(part);
     if (!number && (!read || part.empty()))
       refuse(fmt::format("'{}' is no number, and {}", detail::excerpt(part), form));
@@ -46,10 +67,7 @@ std::vector<double> parse_list(const std::string& text, const std::string& flag,
   if (numbers[2] < 2 || numbers[2] > max_list_length || numbers[2] != std::floor(numbers[2])) {
     refuse(fmt::format("in from:to:count, the count is a whole number from 2 to {:.0f}", max_list_length));
   }
-  const int count = static_cast<int>(numbers[2]);
-  std::vector<double> points(count);
-  for (int i = 0; i < count; ++i) points[i] = list_point(numbers[0], numbers[1], i, count);
-  return points;
+  return even_points({numbers[0], numbers[1]}, static_cast<int>(numbers[2]));
 }
 
 void check_outputs(const std::vector<std::string>& outputs, const std::vector<std::string>& inputs) {

@@ -8,6 +8,8 @@
 #include <variant>
 #include <vector>
 
+#include <dynacol/lib/types.hpp>
+
 /// The `dynacol` command. A subcommand is one file, with a class derived from Command and a line in main.cpp.
 namespace dynacol::command {
 
@@ -48,6 +50,12 @@ struct Subcommand {
 
 /// Parses the command line, and runs the subcommand that it names. Returns the exit status.
 [[nodiscard]] int dispatch(const std::vector<Subcommand>& subcommands, int argc, char** argv);
+
+/// The parts between those separators that stand outside parentheses, trimmed.
+[[nodiscard]] std::vector<std::string> split_items(const std::string& text, char separator);
+
+/// Two or more evenly spaced points, with both ends, as short decimals where rounding allows.
+[[nodiscard]] std::vector<double> even_points(Range range, int count);
 
 /// Gives the value of an item of a list that is no plain number.
 using ReadNumber = std::function<double(const std::string&)>;

@@ -9,10 +9,17 @@
 namespace dynacol::command {
 
 // Each is defined in the file of its name.
+std::unique_ptr<Command> make_solve();
+std::unique_ptr<Command> make_check();
 
 namespace {
 
-std::vector<Subcommand> subcommands() { return {}; }
+std::vector<Subcommand> subcommands() {
+  return {
+      {"solve", "Solves a problem file", make_solve},
+      {"check", "Says how a problem file is understood, without solving it", make_check},
+  };
+}
 
 int complain(const char* message, int status) {
   std::fprintf(stderr, "error: %s\n", message);

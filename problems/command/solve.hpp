@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -7,6 +9,7 @@
 
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/solve.hpp>
+#include <dynacol/plots/plots.hpp>
 #include <dynacol/problems/detail/file.hpp>
 
 #include "command.hpp"
@@ -14,12 +17,30 @@
 
 namespace dynacol::command {
 
+/// The flags that say what to solve, and what to report of it.
+struct Request {
+  std::string path;
+  double tolerance = pde::Options().tolerance;
+  std::vector<std::string> settings;
+  std::string x;
+  std::string t;
+  std::string columns;
+  std::string method = "auto";
+  bool still_mesh = false;
+  int collocation_points = 0;
+  std::optional<double> max_intervals;
+  std::int64_t max_steps = pde::Options().max_steps;
+
+  [[nodiscard]] Flags flags();
+};
+
 /// One run of `dynacol solve`: what was asked, and what came of it.
 struct Run {
   problems::File file;
   detail::Expressions columns = {};
   std::vector<double> x = {};     ///< As asked. Empty takes points that resolve the solution.
   std::vector<double> t = {};     ///< As asked, or the default. Sorted, they are `pde_options.times`.
+  bool default_times = false;     ///< Then a run that ends early is reported at its end too.
   pde::Options pde_options = {};  ///< Their observers show progress and catch Ctrl-C: chain, do not replace.
   bvp::Options bvp_options = {};
   std::vector<std::string> inputs = {};   ///< Paths that no output may replace.
@@ -28,8 +49,10 @@ struct Run {
   /// One of the two is set by the solve. Its status, message and warnings go to the user.
   std::optional<pde::Solution> pde = {};
   std::optional<bvp::Solution> bvp = {};
-  Json summary = {};        ///< For --summary.
-  std::string report = {};  ///< Whole lines, for a person.
+  plots::MeshSequence meshes = {};        ///< Of a boundary value problem, after `keep_for_pictures`.
+  std::optional<double> true_error = {};  ///< With an exact solution.
+  Json summary = {};                      ///< For --summary.
+  std::string report = {};                ///< Whole lines, for a person.
 
   [[nodiscard]] Outcome& outcome() { return pde ? static_cast<Outcome&>(*pde) : *bvp; }
   [[nodiscard]] const Outcome& outcome() const { return pde ? static_cast<const Outcome&>(*pde) : *bvp; }
@@ -49,5 +72,30 @@ class Feature {
   /// The summary has the solve's figures by then; status, message and warnings are added later.
   virtual void finish(Run& /*run*/) {}
 };
+
+using Features = std::vector<std::unique_ptr<Feature>>;
+
+// The steps of `dynacol solve`. None prints, and different runs may take them in different threads.
+
+/// Reads the file, with further `NAME=VALUE` settings, and checks the request against it.
+[[nodiscard]] Run prepare(const Request& request, const std::vector<std::string>& settings = {});
+/// Makes the solve keep what `draw` needs.
+void keep_for_pictures(Run& run);
+/// Solves, by a feature or plainly, lets the features finish, and completes the summary.
+void solve(Run& run, const Features& features = {}, int repeat = 1);
+
+/// The times of the rows, in order: those reached. A boundary value problem has 0 or, with no answer, none.
+[[nodiscard]] std::vector<double> output_times(const Run& run);
+/// The solution at one of those times.
+[[nodiscard]] detail::Instant instant_at(const Run& run, double t, bool with_rate);
+/// The CSV file's first line, with its end.
+[[nodiscard]] std::string csv_header(const Run& run);
+/// Hands the other lines to `write`, many at a time, each line beginning with `prefix`.
+void csv_rows(const Run& run, const std::function<void(std::string_view)>& write,
+              const std::string& prefix = {});
+/// For a person: the title, how the solve went, and optionally a table of the columns.
+[[nodiscard]] std::string readable(const Run& run, bool with_table);
+/// Draws the pictures into a folder.
+[[nodiscard]] plots::Result draw(const Run& run, const std::string& folder);
 
 }  // namespace dynacol::command

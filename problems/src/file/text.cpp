@@ -26,13 +26,6 @@ std::size_t character_start(std::string_view text, std::size_t offset) {
   return offset;
 }
 
-std::string printable(std::string_view text) {
-  std::string result(text);
-  std::ranges::replace_if(
-      result, [](char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7F'; }, ' ');
-  return result;
-}
-
 /// Edits (an insertion, a deletion, a change or a swap) from one word to the other, whatever their case.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   const auto same = [&](std::size_t i, std::size_t j) {
@@ -79,6 +72,13 @@ std::string join(const std::vector<std::string>& words, std::string_view separat
 
 std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string printable(std::string_view text) {
+  std::string result(text);
+  std::ranges::replace_if(
+      result, [](char c) { return static_cast<unsigned char>(c) < ' ' || c == '\x7F'; }, ' ');
+  return result;
 }
 
 std::string excerpt(std::string_view text) {

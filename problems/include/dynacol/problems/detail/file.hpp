@@ -19,6 +19,9 @@ namespace dynacol::detail {
 /// The paths of the problem file and of its tables.
 [[nodiscard]] std::vector<std::string> input_paths(const problems::File& file);
 
+/// The names of the unknowns, then of the scalars.
+[[nodiscard]] std::vector<std::string> default_columns(const problems::File& file);
+
 /// The value of a constant expression, which may use the file's parameters. Messages call the text `origin`.
 [[nodiscard]] double constant(const problems::File& file, const std::string& text, const std::string& origin);
 
@@ -27,6 +30,7 @@ struct Expressions {
   std::vector<std::string> names;            ///< As typed.
   std::shared_ptr<const Function> function;  ///< An output for each.
   std::shared_ptr<const Model> model;        ///< The file's, but with the integrands that `function` reads.
+  std::vector<bool> vary_in_x = {};          ///< False for a scalar, a point value or an integral.
 
   /// Their values on a solution, indexed [expression][point].
   [[nodiscard]] std::vector<std::vector<double>> operator()(std::span<const double> x,
@@ -39,9 +43,32 @@ struct Expressions {
 [[nodiscard]] Expressions compile(const problems::File& file, const std::vector<std::string>& texts,
                                   const std::string& origin);
 
-/// A warning for each table that is read beyond its ends at one of these instants.
-[[nodiscard]] std::vector<std::string> table_warnings(const problems::File& file,
-                                                      const std::vector<Instant>& instants);
+/// Finds the tables that a solution reads beyond their ends.
+class TableWatch {
+ public:
+  explicit TableWatch(const problems::File& file);
+
+  /// Whether an argument depends on the solution, so that each step should be seen.
+  [[nodiscard]] bool follows_solution() const;
+  /// Looks at the arguments that depend on the solution. Those that need its rate wait for an instant with
+  /// one.
+  void see(const Instant& instant);
+  /// Looks at the other arguments over this range of time, and gives a warning for each table that was left.
+  [[nodiscard]] std::vector<std::string> warnings(Range time);
+
+ private:
+  struct Use {
+    int table = 0;
+    bool at_start = false;
+    bool reads_solution = false;
+    Expressions argument;  // NaN where the table does not matter.
+  };
+  void look(const Use& use, std::span<const double> x, const Instant& instant);
+
+  problems::File file_;
+  std::vector<Use> uses_;
+  std::vector<Range> reached_;  // For each table.
+};
 
 /// For a person: how the file was understood.
 [[nodiscard]] std::string describe(const problems::File& file);

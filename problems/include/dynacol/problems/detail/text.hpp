@@ -29,6 +29,8 @@ char32_t next_character(std::string_view text, std::size_t& offset);
 [[nodiscard]] std::string join(const std::vector<std::string>& words, std::string_view separator = ", ");
 /// "1 condition", "2 conditions".
 [[nodiscard]] std::string counted(std::size_t count, std::string_view noun);
+/// The text with a space for each control character.
+[[nodiscard]] std::string printable(std::string_view text);
 /// The text as a message may show it: cut short, and without control characters.
 [[nodiscard]] std::string excerpt(std::string_view text);
 /// The finite number that the whole text spells, if it does.
