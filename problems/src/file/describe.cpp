@@ -13,7 +13,8 @@ namespace {
 class Listing {
  public:
   void add(const std::string& label, const std::string& value) {
-    if (!value.empty()) text += fmt::format("{:<12}{}\n", label == last_ ? "" : label, value);
+    if (value.empty()) return;
+    text += fmt::format("{:<12}{}\n", label == last_ ? "" : label, value);
     last_ = label;
   }
   std::string text;
