@@ -160,7 +160,11 @@ Nearness measure(const Model& model, const Surface& fit, const std::vector<doubl
   return nearness;
 }
 
-std::string doubt_about(const FitOptions& options) {
+std::string doubt_about(const Model& model, const FitOptions& options) {
+  if (!model.breaks.empty()) {
+    return fmt::format("the equations jump at x = {}, and a smooth fit hides the error that is made there",
+                       model.breaks.front().x);
+  }
   if (options.every > 1 || options.degree > 5) return {};
   return "with a knot at every node the fit follows the grid's own error; put a knot at every fourth";
 }
@@ -170,14 +174,14 @@ std::string doubt_about(const FitOptions& options) {
 NearbyProblem::NearbyProblem(const bvp::Problem& problem, const Grid& solution, const FitOptions& options)
     : NearbyProblem(problem.model(), std::make_shared<Surface>(fit_for(*problem.model(), solution, options)),
                     {0.0}, {solution}) {
-  if (doubt_.empty()) doubt_ = doubt_about(options);
+  if (doubt_.empty()) doubt_ = doubt_about(*original_, options);
 }
 
 NearbyProblem::NearbyProblem(const pde::Problem& problem, const std::vector<double>& times,
                              const std::vector<Grid>& solution, const FitOptions& options)
     : NearbyProblem(problem.model(range_of(times)),
                     fit_in_time(*problem.model(range_of(times)), times, solution, options), times, solution) {
-  if (doubt_.empty()) doubt_ = doubt_about(options);
+  if (doubt_.empty()) doubt_ = doubt_about(*original_, options);
 }
 
 NearbyProblem::NearbyProblem(std::shared_ptr<const Model> original, std::shared_ptr<const Surface> fit,
@@ -187,6 +191,10 @@ NearbyProblem::NearbyProblem(std::shared_ptr<const Model> original, std::shared_
       nearness_(measure(*original_, *fit_, times, data)) {
   if (std::isinf(nearness_.largest_source)) {
     doubt_ = "the equations are not finite on the fit; it may overshoot the range where they are defined";
+  } else if (const auto jump = std::ranges::upper_bound(original_->jumps, times.front());
+             jump != original_->jumps.end() && *jump < times.back()) {
+    doubt_ =
+        fmt::format("the problem jumps at t = {}, and a smooth fit hides the error that is made then", *jump);
   } else if (nearness_.relative_source > far_source) {
     doubt_ = fmt::format(
         "the source is {:.0f}% of the equation's terms, so the problem is not near; refine the grid, "

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <filesystem>
 
 #include "solve.hpp"
 
@@ -42,9 +43,14 @@ plots::Result draw(const Run& run, const std::string& folder) {
     const bool plain = std::ranges::count(unknowns, name, &Unknown::name) > 0;
     options.quantities.push_back(plain ? plots::Quantity{name} : derived_quantity(run, name));
   }
-  if (run.bvp) return plots::all(*run.bvp, folder, options, run.meshes);
-  if (!run.default_times && times.size() <= most_profiles) options.times = times;
-  return plots::all(run.pde.value(), folder, options);
+  if (run.pde && !run.default_times && times.size() <= most_profiles) options.times = times;
+  auto result =
+      run.bvp ? plots::all(*run.bvp, folder, options, run.meshes) : plots::all(*run.pde, folder, options);
+  for (const auto& [name, figure] : run.figures) {
+    plots::detail::merge(result,
+                         plots::detail::draw(figure(), (std::filesystem::path(folder) / name).string()));
+  }
+  return result;
 }
 
 }  // namespace dynacol::command

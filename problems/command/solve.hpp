@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/solve.hpp>
+#include <dynacol/plots/detail/figure.hpp>
 #include <dynacol/plots/plots.hpp>
 #include <dynacol/problems/detail/file.hpp>
 
@@ -51,8 +53,10 @@ struct Run {
   std::optional<bvp::Solution> bvp = {};
   plots::MeshSequence meshes = {};        ///< Of a boundary value problem, after `keep_for_pictures`.
   std::optional<double> true_error = {};  ///< With an exact solution.
-  Json summary = {};                      ///< For --summary.
-  std::string report = {};                ///< Whole lines, for a person.
+  std::map<std::string, std::function<plots::detail::Figure()>> figures =
+      {};                   ///< Further ones, by file name.
+  Json summary = {};        ///< For --summary.
+  std::string report = {};  ///< Whole lines, for a person.
 
   [[nodiscard]] Outcome& outcome() { return pde ? static_cast<Outcome&>(*pde) : *bvp; }
   [[nodiscard]] const Outcome& outcome() const { return pde ? static_cast<const Outcome&>(*pde) : *bvp; }

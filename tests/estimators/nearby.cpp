@@ -101,6 +101,17 @@ TEST_CASE("a nearby problem's source is as small as Roy's, and shrinks with more
              Contains("not near"));
 }
 
+TEST_CASE("a smooth fit across a jump in the equations is said to be in doubt") {
+  const auto zero = [](auto u) { return u; };
+  const auto problem = bvp::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
+                           .equations([](auto x, auto u) { return u.xx() == where(x < 0.25, 2, 2.01); })
+                           .left(zero)
+                           .right(zero);
+  Grid grid{uniform_nodes(0, 1, 33), {{}}};
+  for (const double x : grid.x) grid.values[0].push_back(x * (x - 1));
+  CHECK_THAT(NearbyProblem(problem, grid).doubt(), Contains("jump at x = 0.25"));
+}
+
 TEST_CASE("a nearby problem is a test with an exact solution, on which a code shows its order") {
   const RoyBurgers code{.nu = 0.25, .variable = true};
   const NearbyProblem nearby(code.problem(), code(RoyBurgers::nodes(513), {}), {.every = 8});
