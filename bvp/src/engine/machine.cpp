@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <dynacol/lib/detail/meter.hpp>
+
 #include "program.hpp"
 
 namespace dynacol::detail::engine {
@@ -93,6 +95,8 @@ void Machine::evaluate(const Batch& batch) const {
   const int entries = batch.jacobian == nullptr ? 0 : static_cast<int>(program.shape.entries.size());
   const Instruction* first = program.instructions.data();
   const Instruction* last = first + (entries == 0 ? program.for_values : program.instructions.size());
+  // An instruction counts as one operation, be it a sum or a sine.
+  const Metered metered("equations", static_cast<double>(last - first) * batch.count);
 
   // No instruction writes to an input or a constant.
   const auto writable = [](const double* values) { return const_cast<double*>(values); };

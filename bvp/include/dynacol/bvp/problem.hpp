@@ -26,15 +26,15 @@ class Problem {
   [[nodiscard]] Problem equations(Lambda lambda) const {
     return with<everywhere>(Role::equations, std::move(lambda));
   }
-  /// Adds conditions at the left end, from `(u)`.
+  /// Adds conditions at the left end, from `(u)` or `(x, u)`.
   template <class Lambda>
   [[nodiscard]] Problem left(Lambda lambda) const {
-    return with<once>(Role::left, std::move(lambda));
+    return with<everywhere>(Role::left, std::move(lambda));
   }
   /// The same at the right end.
   template <class Lambda>
   [[nodiscard]] Problem right(Lambda lambda) const {
-    return with<once>(Role::right, std::move(lambda));
+    return with<everywhere>(Role::right, std::move(lambda));
   }
   /// Adds conditions on point values, integrals and scalars, from `(u)`: `u(0) == u(1)`.
   template <class Lambda>

@@ -26,15 +26,15 @@ class Problem {
   [[nodiscard]] Problem equations(Lambda lambda) const {
     return with<everywhere>(Role::equations, std::move(lambda));
   }
-  /// Adds conditions at the left end, from `(t, u)`.
+  /// Adds conditions at the left end, from `(t, u)` or `(x, t, u)`.
   template <class Lambda>
   [[nodiscard]] Problem left(Lambda lambda) const {
-    return with<once>(Role::left, std::move(lambda));
+    return with<at_end>(Role::left, std::move(lambda));
   }
   /// The same at the right end.
   template <class Lambda>
   [[nodiscard]] Problem right(Lambda lambda) const {
-    return with<once>(Role::right, std::move(lambda));
+    return with<at_end>(Role::right, std::move(lambda));
   }
   /// Adds conditions on point values, integrals and scalars, from `(t, u)`: `u(0) == u(1)`.
   template <class Lambda>
@@ -95,6 +95,7 @@ class Problem {
   using Role = detail::engine::Role;
   using Signature = detail::engine::Signature;
   static constexpr Signature everywhere = {.x = true, .t = true, .u = true};
+  static constexpr Signature at_end = {.x = true, .t = true, .u = true, .x_optional = true};
   static constexpr Signature once = {.t = true, .u = true};
 
   // The tag keeps braces that are meant for an Outline from matching this too.

@@ -66,6 +66,7 @@ struct Signature {
   bool x = false;
   bool t = false;
   bool u = false;
+  bool x_optional = false;  ///< It may leave out x alone.
 };
 
 /// Calls a lambda with the arguments of a signature.
@@ -129,6 +130,8 @@ std::shared_ptr<const Body> wrap(Lambda lambda) {
     return std::make_shared<LambdaBody<given, test, Lambda, Formula, double>>(std::move(lambda));
   } else if constexpr (takes<given, Lambda, double, double>()) {
     return std::make_shared<LambdaBody<given, test, Lambda, double, double>>(std::move(lambda));
+  } else if constexpr (given.x_optional) {
+    return wrap<Signature{.t = true, .u = true}, test>(std::move(lambda));
   } else if constexpr (given.u && (given.x || given.t)) {
     return wrap<Signature{.u = true}, test>(std::move(lambda));
   } else {
