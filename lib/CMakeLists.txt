@@ -3,3 +3,14 @@ target_link_libraries(dynacol_lib PRIVATE fmt::fmt $<BUILD_INTERFACE:Eigen3::Eig
 target_link_libraries(dynacol_lib PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
                                           $<BUILD_INTERFACE:Boost::headers>)
 set_source_files_properties(src/document.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+target_link_libraries(dynacol_lib PRIVATE TBB::tbb)
+
+# The kernels are built once for each instruction set, whatever -march says, and chosen at run time.
+set(kernel_flags -ffp-contract=fast $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
+set_source_files_properties(src/kernels/baseline.cpp PROPERTIES COMPILE_OPTIONS "${kernel_flags}")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_source_files_properties(src/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS
+                              "${kernel_flags};-mavx2;-mfma;-mno-avx512f")
+  set_source_files_properties(src/kernels/avx512.cpp PROPERTIES COMPILE_OPTIONS
+                              "${kernel_flags};-mavx512f;-mavx512dq;-mavx512vl;-mfma")
+endif()

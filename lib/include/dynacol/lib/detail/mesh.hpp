@@ -1,0 +1,53 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include <dynacol/lib/detail/piecewise.hpp>
+
+namespace dynacol::detail {
+
+/// How errors are measured: in each unknown, then each scalar, against `tolerance * (scale + abs(u))`.
+struct Measure {
+  std::vector<double> scales;  ///< Zero for one that has been zero so far.
+  std::vector<double> tolerances;
+};
+
+/// For each interval, the size of the pieces' top terms in units of the tolerance: the error that one degree
+/// less would have. It steers meshes, and proves nothing. Returns the largest, or NaN if any is.
+double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors);
+
+/// Makes meshes from wishes for the size of their intervals. It keeps its memory from one to the next.
+class Mesher {
+ public:
+  /// `fixed` ascend, lie inside the domain, and are points of every mesh, given or made.
+  /// Neighbouring intervals differ by about `grading` at most, across the ends too if periodic.
+  Mesher(std::vector<double> fixed, bool periodic, double grading);
+
+  /// Plans a mesh whose intervals are no wider than `widths[i]` within interval i of `mesh`, and returns its
+  /// number of intervals. That is a double since it may be huge.
+  double plan(std::span<const double> mesh, std::span<const double> widths);
+  /// Makes the mesh last planned, from the same `mesh`.
+  void make(std::span<const double> mesh, std::vector<double>& made) const;
+
+  [[nodiscard]] const std::vector<double>& fixed() const { return fixed_; }
+
+ private:
+  std::vector<double> fixed_;
+  bool periodic_;
+  double slope_;
+  std::vector<double> widths_;  ///< The wish at each old mesh point; it is linear between them.
+  std::vector<double> counts_;  ///< The integral of 1 / width up to each old mesh point.
+  std::vector<int> ends_;       ///< The old mesh points that stay, but for the first.
+};
+
+/// A mesh of about `intervals` even intervals that has the fixed points.
+[[nodiscard]] std::vector<double> even_mesh(Range domain, int intervals, std::span<const double> fixed = {});
+/// The mesh with each interval cut in two.
+[[nodiscard]] std::vector<double> halved(std::span<const double> mesh);
+/// The mesh with these points too. A point of its own that is very near one of them gives way.
+[[nodiscard]] std::vector<double> with_points(std::span<const double> mesh, std::span<const double> points);
+/// The narrowest interval near x whose Gauss points rounding still tells apart well.
+[[nodiscard]] double least_width(double x, double length);
+
+}  // namespace dynacol::detail

@@ -1,0 +1,6 @@
+#include "table.hpp"
+
+namespace dynacol::detail {
+extern const Kernels baseline_kernels;
+constinit const Kernels baseline_kernels = table("baseline");
+}  // namespace dynacol::detail

@@ -1,0 +1,130 @@
+#pragma once
+
+#include "vector.hpp"
+
+// Gaussian elimination of a staircase matrix, with row pivoting. Each stage gives up as many rows as a node
+// has states, and carries the rest, scaled to a largest entry of 1, to the top of the next stage.
+// `fixed` is the number of states where that is known at compile time, and otherwise 0.
+
+namespace dynacol::detail {
+namespace {
+
+template <int fixed>
+void eliminate_stage(int states, int rows, int most_rows, double* matrix, double* lower, int* pivots) {
+  const Index width = 2 * (fixed > 0 ? fixed : states);
+  for (int c = 0; c < (fixed > 0 ? fixed : states); ++c, lower += most_rows) {
+    int best = c;
+    double size = __builtin_fabs(matrix[c * width + c]);
+    for (int r = c + 1; r < rows; ++r) {
+      const double other = __builtin_fabs(matrix[r * width + c]);
+      best = other > size ? r : best;
+      size = other > size ? other : size;
+    }
+    pivots[c] = best;
+    double* top = matrix + c * width;
+    double* chosen = matrix + best * width;
+    const double inverse = 1 / chosen[c];
+    if constexpr (fixed > 0) {
+      // Whole rows go through registers; what lies left of the diagonal is never read again.
+      double kept[2 * fixed];
+      __builtin_memcpy(kept, chosen, sizeof kept);
+      __builtin_memmove(chosen, top, sizeof kept);
+      __builtin_memcpy(top, kept, sizeof kept);
+      for (int r = c + 1; r < rows; ++r) {
+        double* row = matrix + r * width;
+        const double multiple = lower[r] = row[c] * inverse;
+        for (int j = 0; j < 2 * fixed; ++j) row[j] -= multiple * kept[j];
+      }
+    } else {
+      for (Index j = c; j < width; ++j) {
+        const double kept = chosen[j];
+        chosen[j] = top[j];
+        top[j] = kept;
+      }
+      for (int r = c + 1; r < rows; ++r) {
+        double* __restrict row = matrix + r * width;
+        const double multiple = lower[r] = row[c] * inverse;
+        if (multiple == 0) continue;
+        for (Index j = c + 1; j < width; ++j) row[j] -= multiple * top[j];
+      }
+    }
+    top[c] = inverse;
+  }
+}
+
+template <int fixed>
+void factor_stages(const Stairs& stairs) {
+  const Index states = fixed > 0 ? fixed : stairs.states;
+  const Index stage_size = 2 * states * stairs.most_rows;
+  double* matrix = stairs.matrix;
+  double* lower = stairs.lower;
+  for (Index i = 0; i < stairs.stages; ++i, matrix += stage_size, lower += (states + 1) * stairs.most_rows) {
+    const int rows = stairs.rows[i];
+    eliminate_stage<fixed>(stairs.states, rows, stairs.most_rows, matrix, lower, stairs.pivots + i * states);
+    for (Index r = states; r < rows; ++r) {
+      const double* __restrict row = matrix + (2 * r + 1) * states;
+      double* __restrict next = matrix + stage_size + (r - states) * 2 * states;
+      double size = 1e-300;
+      for (Index j = 0; j < states; ++j) size = __builtin_fabs(row[j]) > size ? __builtin_fabs(row[j]) : size;
+      const double scale = lower[states * stairs.most_rows + r] = 1 / size;
+      for (Index j = 0; j < states; ++j) next[j] = scale * row[j], next[states + j] = 0;
+    }
+  }
+}
+
+template <int fixed>
+void solve_stages(const Stairs& stairs, double* values) {
+  const Index states = fixed > 0 ? fixed : stairs.states;
+  const double* lower = stairs.lower;
+  for (Index i = 0; i < stairs.stages; ++i, lower += stairs.most_rows) {
+    double* side = values + i * states;
+    const int rows = stairs.rows[i];
+    for (Index c = 0; c < states; ++c, lower += stairs.most_rows) {
+      const int best = stairs.pivots[i * states + c];
+      const double top = side[best];
+      side[best] = side[c];
+      side[c] = top;
+      for (Index r = c + 1; r < rows; ++r) side[r] -= lower[r] * top;
+    }
+    for (Index r = states; r < rows; ++r) side[r] *= lower[r];
+  }
+  for (Index i = stairs.stages - 1; i >= 0; --i) {
+    double* value = values + i * states;
+    const double* matrix = stairs.matrix + i * 2 * states * stairs.most_rows;
+    const bool last = i + 1 == stairs.stages;
+    for (Index r = states - 1; r >= 0; --r) {
+      const double* row = matrix + r * 2 * states;
+      double sum = value[r];
+      for (Index c = 2 * states - 1; !last && c >= states; --c) sum -= row[c] * value[c];
+      for (Index c = states - 1; c > r; --c) sum -= row[c] * value[c];
+      value[r] = sum * row[r];
+    }
+  }
+}
+
+/// Calls `action<fixed>()` with the best `fixed` for this many states.
+template <class Action>
+void with_states(int states, Action action) {
+  switch (states) {
+    // clang-format off
+    case 1: return action.template operator()<1>();
+    case 2: return action.template operator()<2>();
+    case 3: return action.template operator()<3>();
+    case 4: return action.template operator()<4>();
+    case 6: return action.template operator()<6>();
+    case 8: return action.template operator()<8>();
+    default: return action.template operator()<0>();
+      // clang-format on
+  }
+}
+
+inline void factor_stairs(const Stairs& stairs) {
+  with_states(stairs.states, [&]<int fixed>() { factor_stages<fixed>(stairs); });
+}
+
+inline void solve_stairs(const Stairs& stairs, double* values) {
+  with_states(stairs.states, [&]<int fixed>() { solve_stages<fixed>(stairs, values); });
+}
+
+}  // namespace
+}  // namespace dynacol::detail

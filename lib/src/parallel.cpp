@@ -1,0 +1,16 @@
+#include <dynacol/lib/detail/parallel.hpp>
+
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+
+namespace dynacol::detail {
+
+void parallel_ranges(int count, int grain, const std::function<void(int, int)>& work) {
+  // Isolated, so that a thread which waits here does not begin another whole solve of a sweep.
+  tbb::this_task_arena::isolate([&] {
+    tbb::parallel_for(tbb::blocked_range<int>(0, count, grain),
+                      [&](const auto& range) { work(range.begin(), range.end()); });
+  });
+}
+
+}  // namespace dynacol::detail
