@@ -10,6 +10,7 @@ namespace dynacol::command {
 
 // Each is defined in the file of its name.
 std::unique_ptr<Command> make_solve();
+std::unique_ptr<Command> make_sweep();
 std::unique_ptr<Command> make_check();
 std::unique_ptr<Command> make_extrapolate();
 std::unique_ptr<Command> make_nearby();
@@ -19,6 +20,7 @@ namespace {
 std::vector<Subcommand> subcommands() {
   return {
       {"solve", "Solves a problem file", make_solve},
+      {"sweep", "Solves a problem file for every combination of some parameters' values", make_sweep},
       {"check", "Says how a problem file is understood, without solving it", make_check},
       {"extrapolate", "Finds the order, the limit and the error of any code's grid study", make_extrapolate},
       {"nearby", "Makes a nearby problem, with a known solution, from any code's solution", make_nearby},

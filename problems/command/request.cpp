@@ -96,10 +96,12 @@ Flags Request::flags() {
   };
 }
 
-Run prepare(const Request& request, const std::vector<std::string>& settings) {
-  std::vector<std::string> all = request.settings;
-  all.insert(all.end(), settings.begin(), settings.end());
-  Run run{detail::read_problem(request.path, all)};
+Run prepare(const Request& request) {
+  return prepare(request, detail::read_problem(request.path, request.settings));
+}
+
+Run prepare(const Request& request, const problems::File& file) {
+  Run run{file};
   run.inputs = detail::input_paths(run.file);
   choose_method(request, run);
   choose_times(request, run);

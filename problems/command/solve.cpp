@@ -13,14 +13,14 @@
 namespace dynacol::command {
 
 // Each feature is defined in the file of its name.
-std::unique_ptr<Feature> make_verify();
+std::unique_ptr<Feature> make_verify(bool asked);
 
 namespace {
 
 /// In the order of their calls.
 Features features() {
   Features all;
-  all.push_back(make_verify());
+  all.push_back(make_verify(false));
   return all;
 }
 

@@ -81,8 +81,10 @@ using Features = std::vector<std::unique_ptr<Feature>>;
 
 // The steps of `dynacol solve`. None prints, and different runs may take them in different threads.
 
-/// Reads the file, with further `NAME=VALUE` settings, and checks the request against it.
-[[nodiscard]] Run prepare(const Request& request, const std::vector<std::string>& settings = {});
+/// Reads the file, and checks the request against it.
+[[nodiscard]] Run prepare(const Request& request);
+/// The same for a file that is already read.
+[[nodiscard]] Run prepare(const Request& request, const problems::File& file);
 /// Makes the solve keep what `draw` needs.
 void keep_for_pictures(Run& run);
 /// Solves, by a feature or plainly, lets the features finish, and completes the summary.

@@ -92,6 +92,8 @@ void write_table(const Verification& found, bool timed, const std::string& path)
 
 class Verify : public Feature {
  public:
+  explicit Verify(bool asked) : asked_(asked) {}
+
   Flags flags() override {
     return {{"--verify", &asked_,
              "Estimates the true error of every column, and tightens until it is within --tol"},
@@ -135,7 +137,7 @@ class Verify : public Feature {
   }
 
  private:
-  bool asked_ = false;
+  bool asked_;
   std::string table_;
   double estimate_ = HUGE_VAL;
   Verification found_;
@@ -143,6 +145,6 @@ class Verify : public Feature {
 
 }  // namespace
 
-std::unique_ptr<Feature> make_verify() { return std::make_unique<Verify>(); }
+std::unique_ptr<Feature> make_verify(bool asked) { return std::make_unique<Verify>(asked); }
 
 }  // namespace dynacol::command

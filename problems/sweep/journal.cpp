@@ -9,6 +9,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 #include <system_error>
 #include <utility>
 
@@ -35,6 +36,11 @@ std::string first_line(const std::vector<std::string>& identity) {
   return Document(journal_file).set("sweep", identity).json();
 }
 
+/// The run, the result's length in bytes, and a checksum of both.
+std::string record_head(std::size_t run, const std::string& result) {
+  return fmt::format("{} {} {}\n", run, result.size(), detail::checksum(std::to_string(run) + result));
+}
+
 void check_identity(const std::string& path, const std::string& line,
                     const std::vector<std::string>& identity) {
   const std::vector<std::string> stored = Field::from_json(line, path, &journal_file)["sweep"].texts();
@@ -45,8 +51,7 @@ void check_identity(const std::string& path, const std::string& line,
   if (was == stored.end() && is == given.end()) return;
   throw InputError(
       fmt::format("'{}' holds the runs of another sweep, which had {} where this one has {}. Finish that "
-                  "sweep, or delete "
-                  "the file to start afresh",
+                  "sweep, or delete the file to start afresh",
                   path, was == stored.end() ? "nothing" : *was, is == given.end() ? "nothing" : *is));
 }
 
@@ -65,7 +70,7 @@ Journal::Journal(std::string path, const std::vector<std::string>& identity) : p
 }
 
 Journal::~Journal() {
-  if (lines_.empty() && !path_.empty()) ::unlink(path_.c_str());
+  if (places_.empty() && !path_.empty()) ::unlink(path_.c_str());
   ::close(descriptor_);
 }
 
@@ -95,45 +100,46 @@ void Journal::read_all(const std::vector<std::string>& identity) {
   check_identity(path_, line, identity);
   if (file.eof()) return;
   end_ = line.size() + 1;
-  // A line that a kill or a power cut tore ends what can be trusted; the runs from there on are done again.
+  // A record that a kill or a power cut tore ends what can be trusted; the runs from there on are done again.
+  const std::size_t size = std::filesystem::file_size(path_);
   while (std::getline(file, line) && !file.eof()) {
-    try {
-      const Field entry = Field::from_json(line, path_, nullptr);
-      if (entry["checksum"].text() != detail::checksum(entry["result"].text())) return;
-      lines_[entry["run"].count()] = {end_, line.size()};
-    } catch (const InputError&) {
-      return;
-    }
-    end_ += line.size() + 1;
+    std::size_t run = 0;
+    Place place{end_ + line.size() + 1};
+    if (!(std::istringstream(line) >> run >> place.length) || place.length > size - place.start) return;
+    std::string result(place.length, '\0');
+    file.read(result.data(), std::ssize(result));
+    if (line + '\n' != record_head(run, result)) return;
+    places_[run] = place;
+    end_ = place.start + place.length;
   }
 }
 
-void Journal::append(const std::string& line) {
-  for (std::size_t written = 0; written < line.size();) {
+void Journal::append(const std::string& text) {
+  for (std::size_t written = 0; written < text.size();) {
     const ssize_t count =
-        ::pwrite(descriptor_, &line[written], line.size() - written, static_cast<off_t>(end_ + written));
+        ::pwrite(descriptor_, &text[written], text.size() - written, static_cast<off_t>(end_ + written));
     if (count < 0 && errno != EINTR) refuse("write", path_);
     written += std::max<ssize_t>(count, 0);
   }
-  end_ += line.size();
+  end_ += text.size();
 }
 
 void Journal::add(std::size_t run, const std::string& result) {
-  const Line place{end_};
-  append(Document()
-             .set("run", static_cast<std::int64_t>(run))
-             .set("result", result)
-             .set("checksum", detail::checksum(result))
-             .json());
-  lines_[run] = {place.start, end_ - place.start};
+  append(record_head(run, result) + result);
+  places_[run] = {end_ - result.size(), result.size()};
 }
 
 std::string Journal::result(std::size_t run) const {
-  const Line place = lines_.at(run);
-  std::string line(place.length, '\0');
-  if (::pread(descriptor_, line.data(), line.size(), static_cast<off_t>(place.start)) < 0)
-    refuse("read", path_);
-  return Field::from_json(line, path_, nullptr)["result"].text();
+  const Place place = places_.at(run);
+  std::string text(place.length, '\0');
+  for (std::size_t done = 0; done < text.size();) {
+    const ssize_t count =
+        ::pread(descriptor_, &text[done], text.size() - done, static_cast<off_t>(place.start + done));
+    if (count == 0) errno = ENODATA;
+    if (count <= 0 && errno != EINTR) refuse("read", path_);
+    done += std::max<ssize_t>(count, 0);
+  }
+  return text;
 }
 
 }  // namespace dynacol::sweep
