@@ -31,3 +31,10 @@ dynacol_tests(estimators dynacol::estimators)
 dynacol_tests(plots dynacol::plots)
 dynacol_tests(catalogue dynacol::problems)
 dynacol_tests(sweep dynacol_sweep)
+dynacol_tests(problems dynacol::problems)
+
+# fuzz/run.sh builds and runs these. Here they are only compiled, which also shows them to clang-tidy.
+add_library(fuzz-targets OBJECT fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp)
+target_link_libraries(fuzz-targets PRIVATE dynacol::problems)
+target_compile_options(fuzz-targets PRIVATE -O0)
+dynacol_own_code(fuzz-targets)

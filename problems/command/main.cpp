@@ -12,6 +12,7 @@ namespace dynacol::command {
 std::unique_ptr<Command> make_solve();
 std::unique_ptr<Command> make_sweep();
 std::unique_ptr<Command> make_check();
+std::unique_ptr<Command> make_examples();
 std::unique_ptr<Command> make_extrapolate();
 std::unique_ptr<Command> make_nearby();
 
@@ -22,6 +23,7 @@ std::vector<Subcommand> subcommands() {
       {"solve", "Solves a problem file", make_solve},
       {"sweep", "Solves a problem file for every combination of some parameters' values", make_sweep},
       {"check", "Says how a problem file is understood, without solving it", make_check},
+      {"examples", "Lists the example problems, or prints one to start from", make_examples},
       {"extrapolate", "Finds the order, the limit and the error of any code's grid study", make_extrapolate},
       {"nearby", "Makes a nearby problem, with a known solution, from any code's solution", make_nearby},
   };
