@@ -1,0 +1,199 @@
+#include "layers.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace dynacol::detail {
+namespace {
+
+/// A mode that decays by fewer e-folds than this, across the domain, is no layer.
+constexpr double least_stiffness = 30;
+/// The most e-folds that a layer is followed for: past them it is lost in rounding, however thin.
+constexpr double most_decay = 60;
+
+}  // namespace
+
+// On an interval of z e-folds, the top term of exp(-φ) is 2 (z/4)^p / p! times its value there.
+void Layers::set_rungs(int degree, double accuracy) {
+  if (accuracy == accuracy_) return;
+  accuracy_ = accuracy;
+  // Collocation damps most on intervals of about this many e-folds, and less and less on wider ones.
+  const double widest = 1.25 * degree;
+  const double first = 4 * std::pow(std::tgamma(degree + 1) * accuracy / 2, 1.0 / degree);
+  rungs_.clear();
+  for (double decay = 0; decay < most_decay; rungs_.push_back(decay)) {
+    decay += decay > 3 * degree * degree ? widest : std::min(widest, first * std::exp(decay / degree));
+  }
+}
+
+// What is left of a mode's slope makes an error as many times larger as the next intervals are wider.
+double Layers::enough_decay(double rate) const {
+  return std::log(std::max(1.0, rate * length_ / least_stiffness) / accuracy_);
+}
+
+// Sample j and those past it lie in this direction from x. The rate is linear between samples.
+void Layers::climb(double x, int sample, int direction, std::vector<Cap>& caps) const {
+  const int count = static_cast<int>(places_.size());
+  const auto decay_rate = [&](int j) { return -direction * rates_[j]; };
+  const int behind = sample - direction;
+  const bool turns = behind >= 0 && behind < count && decay_rate(behind) <= 0;
+  double rate = turns ? 0 : decay_rate(sample);
+  double decay = 0;
+  double last = x;
+  std::size_t rung = 0;
+  for (int j = sample; j >= 0 && j < count && decay_rate(j) > 0; j += direction) {
+    const double gap = std::abs(places_[j] - x);
+    const double gain = gap * (rate + decay_rate(j)) / 2;
+    for (; decay + gain > rungs_[rung]; ++rung) {
+      const double wanted = rungs_[rung] - decay;
+      const double there = std::sqrt(std::max(0.0, rate * rate + 2 * wanted * (decay_rate(j) - rate) / gap));
+      const double place = x + direction * 2 * wanted / (rate + there);
+      // Where the rate grows, as from a turning point, the layer is narrower than its e-folds suggest.
+      const double width =
+          std::min(std::abs(place - last), 2 * (rungs_[rung] - (rung > 0 ? rungs_[rung - 1] : 0)) / there);
+      caps.push_back({std::min(last, place), std::max(last, place), width});
+      last = place;
+      if (rung + 1 == rungs_.size() || rungs_[rung] > enough_decay(there)) return;
+    }
+    decay += gain;
+    x = places_[j];
+    rate = decay_rate(j);
+  }
+}
+
+void Layers::list_rates(const Collocation& system, Leading leading) {
+  const int points = system.points();
+  const std::size_t stride = system.blocks().stride();
+  places_.resize(static_cast<std::size_t>(system.intervals()) * points);
+  rates_.resize(places_.size());
+  const double* top = system.jacobian(leading.top);
+  const double* next = system.jacobian(leading.next);
+  for (std::size_t i = 0, j = 0; j < places_.size(); ++i) {
+    for (int q = 0; q < points; ++q, ++j) {
+      places_[j] = system.x()[q * stride + i];
+      const double rate = -next[q * stride + i] / top[q * stride + i];
+      rates_[j] = std::isfinite(rate) ? rate : 0;
+    }
+  }
+}
+
+void Layers::follow_convection(const Collocation& system, std::vector<Cap>& caps) {
+  const auto& mesh = system.mesh();
+  const int count = static_cast<int>(places_.size());
+  // The rate c / x of a singular end is no layer: it is large only as near as the first Gauss point comes.
+  const auto is_singular = [&](double end, int near, int far) {
+    return std::abs(rates_[near]) > 2 * std::abs(rates_[far]) &&
+           std::abs(rates_[near] * (places_[near] - end)) < least_stiffness;
+  };
+  const auto from_place = [&](double x, int sample, int direction) {
+    if (!is_singular(x, sample, sample + direction * (system.points() - 1)))
+      climb(x, sample, direction, caps);
+  };
+  from_place(mesh.front(), 0, 1);
+  from_place(mesh.back(), count - 1, -1);
+  for (const Break& place : system.model().breaks) {
+    const auto sample = static_cast<int>(std::ranges::lower_bound(places_, place.x) - places_.begin());
+    from_place(place.x, sample, 1);
+    from_place(place.x, sample - 1, -1);
+  }
+  for (int j = 0; j + 1 < count; ++j) {
+    const bool leftward = rates_[j] > 0 && rates_[j + 1] <= 0;
+    const bool rightward = rates_[j] >= 0 && rates_[j + 1] < 0;
+    if (!leftward && !rightward) continue;
+    const double x = std::lerp(places_[j], places_[j + 1], rates_[j] / (rates_[j] - rates_[j + 1]));
+    if (leftward) climb(x, j, -1, caps);
+    if (rightward) climb(x, j + 1, 1, caps);
+  }
+}
+
+// Of the system as one of first order, with each coefficient replaced by its size, by the power method.
+double Layers::spectral_radius(const Collocation& system, std::size_t sample) {
+  // A multiple of the lengths of the short cycles, on which the power method does not settle.
+  constexpr int period = 12;
+  const Shape& shape = system.model().equations->shape();
+  const BlockShape& block = system.blocks().shape();
+  const auto state = [&](int u, int dx) { return block.unknown[u].first_state + dx; };
+  powers_.assign(2 * static_cast<std::size_t>(block.states), 1.0);
+  double* now = powers_.data();
+  double* then = now + block.states;
+  double growth = 1;
+  for (int round = 0; round < 2 * period; ++round, std::swap(now, then)) {
+    for (int u = 0; u < block.unknowns; ++u) {
+      const int order = block.unknown[u].order;
+      for (int dx = 0; dx < order; ++dx) then[state(u, dx)] = dx + 1 < order ? now[state(u, dx + 1)] : 0;
+    }
+    for (int e = 0; e < std::ssize(shape.entries); ++e) {
+      const int u = shape.entries[e].output;
+      const Input& input = shape.inputs[shape.entries[e].input];
+      if (u >= block.unknowns || leading_[u].top < 0 || input.kind != Input::Kind::field) continue;
+      if (input.dx >= block.unknown[input.index].order) continue;
+      then[state(u, block.unknown[u].order - 1)] +=
+          now[state(input.index, input.dx)] *
+          std::abs(system.jacobian(e)[sample] / system.jacobian(leading_[u].top)[sample]);
+    }
+    const double size = *std::max_element(then, then + block.states);
+    if (!std::isnormal(size)) return 0;
+    std::for_each(then, then + block.states, [inverse = 1 / size](double& value) { value *= inverse; });
+    if (round >= period) growth *= size;
+  }
+  return std::pow(growth, 1.0 / period);
+}
+
+// Modes that no convective term explains come in pairs, one decaying each way.
+void Layers::follow_reaction(const Collocation& system, int point, int direction, std::vector<Cap>& caps) {
+  const std::size_t interval = direction > 0 ? point : point - 1;
+  const std::size_t last = static_cast<std::size_t>(system.points() - 1) * system.blocks().stride();
+  const std::size_t sample = interval + (direction > 0 ? 0 : last);
+  const double x = system.mesh()[point];
+  const double rate = spectral_radius(system, sample);
+  if (!(rate * length_ > least_stiffness) || !std::isfinite(rate)) return;
+  for (const Leading& leading : leading_) {
+    if (leading.top < 0 || leading.next < 0) continue;
+    if (std::abs(system.jacobian(leading.next)[sample]) >
+        rate / 2 * std::abs(system.jacobian(leading.top)[sample]))
+      return;
+  }
+  const bool singular = rate * std::abs(system.x()[sample] - x) < least_stiffness &&
+                        rate > 2 * spectral_radius(system, interval + (direction > 0 ? last : 0));
+  if (singular) return;
+  double before = 0;
+  for (const double rung : rungs_) {
+    const double near = x + direction * before / rate;
+    const double far = x + direction * rung / rate;
+    caps.push_back({std::min(near, far), std::max(near, far), (rung - before) / rate});
+    if ((before = rung) > -std::log(accuracy_)) break;
+  }
+}
+
+void Layers::find(const Collocation& system, double accuracy, std::vector<Cap>& caps) {
+  const Model& model = system.model();
+  const Shape& shape = model.equations->shape();
+  if (system.blocks().shape().states == 0) return;
+  length_ = model.domain.to - model.domain.from;
+  set_rungs(std::max(system.blocks().shape().powers - 1, 2), accuracy);
+  leading_.assign(model.size(), {});
+  for (int e = 0; e < std::ssize(shape.entries); ++e) {
+    const Input& input = shape.inputs[shape.entries[e].input];
+    if (input.kind != Input::Kind::field || input.index != shape.entries[e].output) continue;
+    const int order = model.unknowns[input.index].order;
+    if (order > 0 && input.dx == order) leading_[input.index].top = e;
+    if (input.dx == order - 1) leading_[input.index].next = e;
+  }
+  for (const Leading& leading : leading_) {
+    if (leading.top < 0 || leading.next < 0) continue;
+    list_rates(system, leading);
+    const auto [least, most] = std::ranges::minmax(rates_);
+    if (std::max(-least, most) * length_ > least_stiffness) follow_convection(system, caps);
+  }
+  if (!model.periodic) {
+    follow_reaction(system, 0, 1, caps);
+    follow_reaction(system, system.intervals(), -1, caps);
+  }
+  for (const Break& place : model.breaks) {
+    const auto point =
+        static_cast<int>(std::ranges::lower_bound(system.mesh(), place.x) - system.mesh().begin());
+    for (const int direction : {-1, 1}) follow_reaction(system, point, direction, caps);
+  }
+}
+
+}  // namespace dynacol::detail

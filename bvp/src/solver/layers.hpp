@@ -1,0 +1,55 @@
+#pragma once
+
+#include <vector>
+
+#include <dynacol/bvp/detail/collocation.hpp>
+
+namespace dynacol::detail {
+
+/// A stretch of x in which intervals may be no wider than `width`.
+struct Cap {
+  double from = 0;
+  double to = 0;
+  double width = 0;
+};
+
+/// Finds where the linearised equations can have thin layers, and the mesh that those need.
+///
+/// Gauss collocation does not damp a mode that is much faster than the mesh. One unresolved layer thus
+/// spoils the solution everywhere, and the error does not show where to refine. The Jacobian does: a fast
+/// mode is born at an end, at a break, or at a turning point, and decays away from there as exp(-∫ |rate|
+/// dx).
+class Layers {
+ public:
+  /// Adds caps that resolve each such decay to a relative error of `accuracy`, from the last Jacobian.
+  void find(const Collocation& system, double accuracy, std::vector<Cap>& caps);
+
+ private:
+  /// An unknown's entries of the Jacobian, in its own equation, for its two highest derivatives; -1 for none.
+  struct Leading {
+    int top = -1;
+    int next = -1;
+  };
+
+  void set_rungs(int degree, double accuracy);
+  void list_rates(const Collocation& system, Leading leading);
+  void follow_convection(const Collocation& system, std::vector<Cap>& caps);
+  void climb(double x, int sample, int direction, std::vector<Cap>& caps) const;
+  void follow_reaction(const Collocation& system, int point, int direction, std::vector<Cap>& caps);
+  [[nodiscard]] double spectral_radius(const Collocation& system, std::size_t sample);
+  [[nodiscard]] double enough_decay(double rate) const;
+
+  std::vector<Leading> leading_;
+  std::vector<double> rungs_;  ///< Values of ∫ |rate| dx at which a layer's intervals end.
+  double accuracy_ = 0;
+  double length_ = 0;
+  std::vector<double> places_;  ///< Of the Gauss points, ascending...
+  std::vector<double> rates_;   ///< ...and one unknown's convective rate there.
+  std::vector<double> powers_;
+};
+
+/// Adds caps that resolve the narrow features of the equations at the model's hints. It measures their widths
+/// with the unknowns held near the values of `guess`.
+void find_features(const Model& model, const Piecewise& guess, std::vector<Cap>& caps);
+
+}  // namespace dynacol::detail

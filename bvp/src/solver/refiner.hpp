@@ -1,0 +1,95 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <vector>
+
+#include <dynacol/bvp/solve.hpp>
+
+#include "newton.hpp"
+#include "planner.hpp"
+
+namespace dynacol::detail {
+
+/// How an attempt at a problem ended.
+enum class Ending {
+  done,
+  diverged,   ///< As Newton's Verdict.
+  singular,   ///< Likewise.
+  undefined,  ///< Likewise.
+  crowded,    ///< It needs more intervals than it may have.
+  stalled,    ///< Finer meshes do not lower the error.
+  rounding,   ///< The problem magnifies rounding errors past the tolerance.
+  cancelled,
+};
+
+/// What is asked of a run of meshes. Errors are those of the top terms, in units of the tolerance.
+struct Demand {
+  double accepted = 0;  ///< The run ends on a mesh whose errors are below this.
+  double target = 0;    ///< New meshes aim for this.
+  Effort effort;
+  int intervals = 0;  ///< The most in a mesh.
+  int meshes = 0;     ///< The most that are tried.
+};
+
+/// An estimate of the error, in units of the tolerance.
+struct Estimate {
+  double truncation = std::numeric_limits<double>::infinity();
+  double rounding = 0;
+  double condition = 0;           ///< The relative change in the solution over that in the equations' terms.
+  std::vector<double> intervals;  ///< The truncation error in each.
+  int unknown = 0;                ///< In which the error is largest.
+
+  [[nodiscard]] double total() const { return truncation + rounding; }
+};
+
+/// Solves on one mesh after another, until the solution is resolved and a halved mesh confirms it.
+class Refiner {
+ public:
+  Refiner(const std::shared_ptr<const Model>& model, const bvp::Options& options, Statistics& statistics);
+
+  /// Solves on `mesh` from `solution`, and replaces that if Newton's method converges.
+  [[nodiscard]] Ending solve_here(double goal, Effort effort);
+  /// Adds to `mesh` the layers that the Jacobian at `solution` allows, where it is far too coarse for them.
+  void foresee_layers(double target);
+  /// Goes on from `mesh` and `solution` until the demand is met.
+  [[nodiscard]] Ending resolve(const Demand& demand);
+  /// Sets `mesh` for the present solution, with errors of about `target`. False if it would be too large.
+  [[nodiscard]] bool remesh(double target, int most_intervals, int pass = 0);
+  /// Resolves, and then confirms, until the estimate is within the tolerance.
+  [[nodiscard]] Ending finish(Demand demand);
+  /// Solves on the halved mesh, and sets the estimate from the change. `coarse` keeps the former solution.
+  [[nodiscard]] Ending confirm();
+
+  /// The demand after which a confirmation usually succeeds.
+  [[nodiscard]] Demand final_demand(Effort effort, int most_intervals) const;
+  /// The tolerance that the errors are in units of.
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  /// The largest error on the last mesh solved on.
+  [[nodiscard]] double roughness() const { return roughness_; }
+  /// The errors on that mesh.
+  [[nodiscard]] const std::vector<double>& errors() const { return errors_; }
+
+  Newton newton;
+  Planner planner;
+  std::vector<double> mesh;  ///< The next to solve on.
+  Piecewise solution;        ///< A guess, or the solution on the last mesh where there was one.
+  Piecewise coarse;
+  Estimate estimate;
+
+ private:
+  void compare();
+  void estimate_rounding();
+
+  const bvp::Options& options_;
+  Statistics& statistics_;
+  double tolerance_;
+  double roughness_ = std::numeric_limits<double>::infinity();
+  std::vector<double> errors_;
+  Buffer samples_;
+};
+
+/// The least tolerance that the solver works to. Below it, rounding would steer the mesh.
+inline constexpr double least_tolerance = 1e-14;
+
+}  // namespace dynacol::detail

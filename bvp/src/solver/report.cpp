@@ -1,0 +1,131 @@
+// The part of search.hpp that tells the user how a solve ended.
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "search.hpp"
+
+namespace dynacol::detail {
+namespace {
+
+/// A problem that magnifies errors in its data by more than this has lost half the digits.
+constexpr double ill_conditioned = 1e7;
+/// One that magnifies them by this much cannot be told from a singular one.
+constexpr double as_good_as_singular = 1e13;
+
+std::string describe(const Model& model, const Flaw& flaw) {
+  const char* part = flaw.derivative ? "a derivative of " : "";
+  if (flaw.equation < 0) return fmt::format("{}condition {} is not finite", part, flaw.condition + 1);
+  if (flaw.equation >= model.size())
+    return fmt::format("{}an integrand is not finite at x = {:.6g}", part, flaw.x);
+  const int number = flaw.equation < std::ssize(model.pairing) ? model.pairing[flaw.equation] : flaw.equation;
+  return fmt::format("{}equation {} is not finite at x = {:.6g}", part, number + 1, flaw.x);
+}
+
+std::string why_diverged(const Search& search, const bvp::Options& options) {
+  if (!options.mesh.empty()) {
+    return "Newton's method does not converge on the given mesh, or on its half; refine it, or give a better "
+           "guess";
+  }
+  if (const auto share = search.walked(); share && *share > 0 && *share < 1) {
+    return fmt::format(
+        "no solution was found: continuation came {:.3g}% of the way, where the branch may turn back or end; "
+        "follow the branch to see, or give a better guess",
+        std::floor(1000 * *share) / 10);
+  }
+  return "no solution was found: Newton's method does not converge, on a finer mesh or by way of an easier "
+         "problem; there may be none, or it may take a better guess, or continuation in a parameter";
+}
+
+std::string why_failed(const Search& search, const Attempt& attempt, const bvp::Options& options,
+                       const bvp::Solution& solution) {
+  const Model& model = *solution.model;
+  switch (attempt.ending) {
+    case Ending::undefined:
+      return fmt::format("{}; give a guess at which it is, or mend the equations",
+                         describe(model, attempt.flaw.value_or(Flaw{.condition = 0})));
+    case Ending::singular:
+      return "the problem is singular, at the guess if it is not linear: it has no solution, or many; check "
+             "that "
+             "the conditions fix the solution, or give another guess";
+    case Ending::crowded:
+      return fmt::format(
+          "the tolerance needs more than {} intervals; the error is largest near x = {:.6g}. Allow more, or "
+          "loosen the tolerance; if the solution is unbounded there, neither will do",
+          options.max_intervals, attempt.worst_x);
+    case Ending::stalled:
+      return fmt::format(
+          "finer meshes do not lower the error, which is largest near x = {:.6g}; the solution may jump or "
+          "be "
+          "unbounded there, or the problem may be singular",
+          attempt.worst_x);
+    case Ending::diverged:
+      return why_diverged(search, options);
+    default:
+      break;
+  }
+  if (attempt.estimate.condition > as_good_as_singular) {
+    return fmt::format(
+        "the problem is singular, or so ill-conditioned that rounding decides the solution (it magnifies "
+        "errors "
+        "{:.0e} times); check that the conditions fix the solution",
+        attempt.estimate.condition);
+  }
+  return fmt::format(
+      "rounding keeps the error in {} at about {:.1e}, above the tolerance of {:g}{}; ask for less",
+      model.name(attempt.estimate.unknown), solution.error_estimate, options.tolerance,
+      attempt.estimate.condition > 100
+          ? fmt::format(", as the problem is ill-conditioned (it magnifies errors {:.0e} times)",
+                        attempt.estimate.condition)
+          : "");
+}
+
+/// What turns the solver's units into the measure of the user's tolerance.
+double unit(const Search& search, const Model& model, double tolerance) {
+  double stricter = 1;
+  for (int i = 0; i < std::ssize(search.measure().tolerances); ++i) {
+    const double own =
+        i < model.size() ? model.unknowns[i].tolerance : model.scalars[i - model.size()].tolerance;
+    stricter = std::max(stricter, search.measure().tolerances[i] / (own > 0 ? own : tolerance));
+  }
+  return tolerance * stricter;
+}
+
+}  // namespace
+
+void report(const Search& search, Attempt attempt, const bvp::Options& options, bvp::Solution& solution) {
+  Estimate& estimate = attempt.estimate;
+  const double factor = unit(search, *solution.model, options.tolerance);
+  solution.statistics.intervals = attempt.solution.intervals();
+  solution.statistics.remeshes = std::max<std::int64_t>(solution.statistics.remeshes, 0);
+  if (std::ssize(estimate.intervals) == attempt.solution.intervals() && std::isfinite(estimate.truncation)) {
+    solution.error_estimate = factor * estimate.total();
+    solution.interval_errors = std::move(estimate.intervals);
+    for (double& error : solution.interval_errors) error = factor * (error + estimate.rounding);
+  }
+  static_cast<Profile&>(solution) = Profile(std::make_shared<const Piecewise>(std::move(attempt.solution)));
+
+  const bool met =
+      options.mesh.empty() ? solution.error_estimate <= options.tolerance : factor * estimate.rounding < 1;
+  if (attempt.ending == Ending::cancelled) {
+    solution.status = Status::cancelled;
+    solution.message = "cancelled";
+  } else if (attempt.ending == Ending::done && met) {
+    solution.status = Status::solved;
+    solution.message = "solved";
+    if (estimate.condition > as_good_as_singular) {
+      solution.warnings.emplace_back(
+          "the problem is singular, or nearly so: this may be one solution of many");
+    } else if (estimate.condition > ill_conditioned) {
+      solution.warnings.push_back(fmt::format(
+          "the problem is ill-conditioned: it magnifies relative errors in its coefficients {:.0e} times",
+          estimate.condition));
+    }
+  } else {
+    solution.message = why_failed(search, attempt, options, solution);
+  }
+}
+
+}  // namespace dynacol::detail
