@@ -16,6 +16,7 @@
 
 #include "command.hpp"
 #include "json.hpp"
+#include "profiles.hpp"
 
 namespace dynacol::command {
 namespace {
@@ -95,21 +96,28 @@ void check_spacings(const DataTable& table) {
 class Extrapolate : public Command {
  public:
   Flags flags() override {
-    return {{"TABLE", &paths_,
-             "A grid study: the spacing, then the results. Or a table for each grid: x, then the profiles"},
-            {"--order P", &order_, "The formal order. Without it the order is observed, from three grids"},
-            {"--law LAW",
-             &law_,
-             "The error is a*h^p (power), that with p observed at each node (local), or "
-             "a*h + b*h^2 (mixed)",
-             {"power", "local", "mixed"}},
-            {"--spacings LIST", &spacings_,
-             "Of profiles: one for each table. Default: the mean gap between nodes"},
-            {"--csv PATH", &csv_, "Of profiles: writes them extrapolated, with the finest one's error"},
-            {"--summary PATH", &summary_, "Writes the results as JSON; - is standard output"}};
+    Flags all{{"TABLE", &paths_,
+               "A grid study: the spacing, then the results. Or a table for each grid: x, then the profiles"},
+              {"--order P", &order_, "The formal order. Without it the order is observed, from three grids"},
+              {"--law LAW",
+               &law_,
+               "The error is a*h^p (power), that with p observed at each node (local), or "
+               "a*h + b*h^2 (mixed)",
+               {"power", "local", "mixed"}},
+              {"--spacings LIST", &spacings_,
+               "Of profiles: one for each table. Default: the mean gap between nodes"},
+              {"--csv PATH", &csv_, "Of profiles: writes them extrapolated, with the finest one's error"},
+              {"--summary PATH", &summary_, "Writes the results as JSON; - is standard output"}};
+    for (const auto& flag : with_problem_.flags()) all.push_back(flag);
+    return all;
   }
 
   int run() override {
+    if (with_problem_.asked()) {
+      if (order_ || law_ != "power" || !spacings_.empty())
+        throw InputError("--problem takes no --order, --law or --spacings");
+      return with_problem_.run(paths_, csv_, summary_);
+    }
     if (order_ && !(*order_ > 0))
       throw InputError(fmt::format("--order is {}; it must be positive", *order_));
     if (order_ && law_ != "power") throw InputError(fmt::format("--law {} takes no --order", law_));
@@ -242,6 +250,7 @@ class Extrapolate : public Command {
   }
 
   std::vector<std::string> paths_;
+  WithProblem with_problem_;
   std::optional<double> order_;
   std::string law_ = "power";
   std::string spacings_;

@@ -15,6 +15,7 @@ std::unique_ptr<Command> make_check();
 std::unique_ptr<Command> make_examples();
 std::unique_ptr<Command> make_extrapolate();
 std::unique_ptr<Command> make_nearby();
+std::unique_ptr<Command> make_adjoint();  // In quantity.cpp.
 
 namespace {
 
@@ -26,6 +27,7 @@ std::vector<Subcommand> subcommands() {
       {"examples", "Lists the example problems, or prints one to start from", make_examples},
       {"extrapolate", "Finds the order, the limit and the error of any code's grid study", make_extrapolate},
       {"nearby", "Makes a nearby problem, with a known solution, from any code's solution", make_nearby},
+      {"adjoint", "Corrects and bounds a quantity of any code's solution", make_adjoint},
   };
 }
 

@@ -14,6 +14,8 @@ namespace dynacol::command {
 
 // Each feature is defined in the file of its name.
 std::unique_ptr<Feature> make_verify(bool asked);
+std::unique_ptr<Feature> make_quantity();
+std::unique_ptr<Feature> make_cross_check();
 
 namespace {
 
@@ -21,6 +23,8 @@ namespace {
 Features features() {
   Features all;
   all.push_back(make_verify(false));
+  all.push_back(make_quantity());
+  all.push_back(make_cross_check());
   return all;
 }
 
