@@ -38,3 +38,6 @@ add_library(fuzz-targets OBJECT fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp
 target_link_libraries(fuzz-targets PRIVATE dynacol::problems)
 target_compile_options(fuzz-targets PRIVATE -O0)
 dynacol_own_code(fuzz-targets)
+if(TARGET paper_cases)
+  dynacol_tests(papers paper_cases)
+endif()

@@ -22,6 +22,8 @@ struct Paper {
 std::vector<Paper> papers() {
   return {
       {"roy", "the method of nearby problems and Richardson extrapolation, on steady Burgers", roy},
+      {"picard", "optimized extrapolation, steady and in time, in one and two dimensions", picard},
+      {"daf", "distributed approximating functionals, on Burgers' equation", daf},
   };
 }
 

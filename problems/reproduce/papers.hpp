@@ -15,5 +15,8 @@ void draw(const Pictures& pictures, const std::string& name, const plots::detail
 
 // Each prints our figures beside its paper's, says where they differ and why, and draws its plots.
 void roy(const Pictures& pictures);
+void alekseev(const Pictures& pictures);
+void picard(const Pictures& pictures);
+void daf(const Pictures& pictures);
 
 }  // namespace dynacol::reproduce
