@@ -7,13 +7,21 @@ source cmake/setup.sh
 llvm=16
 lint_packages=("clang-format-$llvm" "clang-tidy-$llvm" shellcheck git jq)
 
+# Writes build/'s compile commands to build/tidy/, without the options that only g++ knows.
+tidy_database() {
+  mkdir -p build/tidy
+  jq 'unique_by(.file) | map(.command |= gsub(" (-f(no-)?(tree|ipa)-|--param=)[^ ]*"; ""))' \
+    build/compile_commands.json >build/tidy/compile_commands.json
+}
+
 # Runs clang-tidy, with these arguments, on every source in build/'s compile commands.
 tidy_all() {
+  tidy_database
   # The largest go first, so that the last to finish is a small one.
-  jq --raw-output '[.[].file] | unique | .[]' build/compile_commands.json | grep -vF "$PWD/build/" |
+  jq --raw-output '.[].file' build/tidy/compile_commands.json | grep -vF "$PWD/build/" |
     xargs --delimiter '\n' ls -S |
     xargs --delimiter '\n' --max-args 1 --max-procs "$(job_count)" \
-      "clang-tidy-$llvm" -p build --quiet --extra-arg=-Wno-unknown-warning-option \
+      "clang-tidy-$llvm" -p build/tidy --quiet --extra-arg=-Wno-unknown-warning-option \
       --extra-arg=-fno-caret-diagnostics "$@"
 }
 

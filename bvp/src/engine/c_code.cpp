@@ -114,7 +114,8 @@ std::string c_number(double value) {
 std::string c_array(const std::string& name, std::span<const double> values) {
   constexpr std::size_t to_a_line = 4;
   std::string text = fmt::format("static const double {}[] = {{", name);
-  for (std::size_t i = 0; i < values.size(); ++i) text += (i % to_a_line == 0 ? "\n  " : " ") + c_number(values[i]) + ",";
+  for (std::size_t i = 0; i < values.size(); ++i)
+    text += (i % to_a_line == 0 ? "\n  " : " ") + c_number(values[i]) + ",";
   return text + "\n};\n\n";
 }
 
@@ -146,15 +147,17 @@ std::string c_function(const Function& function, const std::string& name) {
                           operand(0, step.a), step.op == Op::slope);
     } else {
       has_erfcx = has_erfcx || step.op == Op::erfcx;
-      value = fmt::format(fmt::runtime(formula(step.op)), operand(0, step.a), operand(1, step.b), operand(2, step.c),
-                          name);
+      value = fmt::format(fmt::runtime(formula(step.op)), operand(0, step.a), operand(1, step.b),
+                          operand(2, step.c), name);
     }
     const bool is_new = step.to >= program.first_entry() && declared.insert(step.to).second;
     body += fmt::format("  {}{} = {};\n", is_new ? "double " : "", slot_name(program, step.to), value);
   }
   if (has_erfcx) helpers += fmt::format(erfcx_helper, name);
-  return fmt::format("{}static void {}(double x, double t, const double* in, double* out) {{\n"
-                     "  (void)x, (void)t, (void)in;\n{}}}\n\n", helpers, name, body);
+  return fmt::format(
+      "{}static void {}(double x, double t, const double* in, double* out) {{\n"
+      "  (void)x, (void)t, (void)in;\n{}}}\n\n",
+      helpers, name, body);
 }
 
 }  // namespace dynacol::detail::engine

@@ -28,9 +28,9 @@ struct Pack {
 
 /// A row keeps its place as the pivot unless another is larger by this much. Swaps cost as much as
 /// eliminating.
-constexpr double pivot_threshold = 8;
+inline constexpr double pivot_threshold = 8;
 /// Keeps the scale of a row of zeros finite.
-constexpr double tiny = 1e-300;
+inline constexpr double tiny = 1e-300;
 
 /// Adds one equation's terms at one Gauss point, times `weight`, to a row. Returns the sum of their sizes.
 template <int points>
