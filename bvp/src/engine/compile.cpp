@@ -18,7 +18,9 @@ namespace {
 using Part = Item::Part;
 
 // A pulse that is shorter than this share of the run also gets a step's end in its middle, where it shows.
-constexpr double short_pulse = 0.01;
+constexpr double short_pulse = 0.1;
+// The share of the domain that a hint stands for: anything wider is found without one.
+constexpr double hint_width = 1e-4;
 
 template <class T>
 void append(std::vector<T>& to, const std::vector<T>& more) {
@@ -105,8 +107,9 @@ class Compiler {
     for (const auto* nodes : {&coefficients, &others}) {
       if (nodes->empty()) continue;
       const auto features = find_features(calculus_, *nodes, {Op::x, model_.domain});
-      for (const auto* places : {&features.jumps, &features.kinks, &features.narrow})
-        append(model_.hints, *places);
+      append(model_.hints, features.jumps);
+      append(model_.hints, features.kinks);
+      for (const Range extent : features.narrow) model_.hints.push_back(middle(extent));
       if (nodes == &coefficients) append(problem_.breaks, features.jumps);
     }
   }
@@ -148,8 +151,21 @@ class Compiler {
       append(nodes_.conditions, joint.conditions);
     }
     if (model_.periodic) join_ends();
-    append(model_.hints, features.narrow);
-    tidy(model_.hints, model_.domain);
+    keep_spots(features.narrow);
+  }
+
+  void keep_spots(std::vector<Range> spots) {
+    const Range domain = model_.domain;
+    for (const Range spot : spots) model_.hints.push_back(middle(spot));
+    tidy(model_.hints, domain);
+    const double radius = hint_width * (domain.to - domain.from) / 2;
+    for (const double hint : problem_.hints) spots.push_back({hint - radius, hint + radius});
+    for (Range& spot : spots) spot = {std::max(spot.from, domain.from), std::min(spot.to, domain.to)};
+    std::erase_if(spots, [](Range spot) { return !(spot.from < spot.to); });
+    std::ranges::sort(spots, {}, [](Range spot) { return std::pair(spot.from, spot.to); });
+    const auto repeats =
+        std::ranges::unique(spots, [](Range a, Range b) { return a.from == b.from && a.to == b.to; });
+    model_.spots.assign(spots.begin(), repeats.begin());
   }
 
   /// Where a coefficient under dx() differs between the ends, the solution's derivatives are not periodic.
@@ -179,7 +195,7 @@ class Compiler {
     tidy(model_.jumps, {});
     tidy(features.kinks, {});
     model_.kinks = features.kinks;
-    append(model_.kinks, features.narrow);
+    for (const Range extent : features.narrow) model_.kinks.push_back(middle(extent));
     for (std::size_t i = 1; usable && i < features.kinks.size(); ++i) {
       const auto near = [&](std::size_t j) {
         return j > 0 && j < features.kinks.size() &&
@@ -188,6 +204,15 @@ class Compiler {
       if (near(i) && !near(i - 1) && !near(i + 1)) {
         model_.kinks.push_back((features.kinks[i - 1] + features.kinks[i]) / 2);
       }
+    }
+    if (usable) {
+      auto events = model_.jumps;
+      append(events, model_.kinks);
+      tidy(events, time);
+      auto sightings = find_sightings(graph_, residuals(), model_.domain, *time, events);
+      model_.sightings = std::move(sightings.found);
+      tidy(sightings.times, time, events);
+      append(model_.kinks, sightings.times);
     }
     tidy(model_.kinks, {}, model_.jumps);
   }

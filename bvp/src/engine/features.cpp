@@ -1,17 +1,18 @@
 #include "features.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <iterator>
 #include <set>
 #include <utility>
 
 namespace dynacol::detail::engine {
 namespace {
 
-// A function such as sin or exp whose argument changes by less than this over the range has no narrow
-// feature.
-constexpr double gentle_change = 100;
+// A feature wider than the range over this is seen by any mesh, or any sequence of steps.
+constexpr double least_sharpness = 10;
+// A wave fills the range, so it cannot be missed; only past this many radians might it be aliased.
+constexpr double gentle_wave = 100;
 
 bool bends(Op op) { return op == Op::abs || op == Op::min || op == Op::max || op == Op::table; }
 
@@ -45,16 +46,21 @@ class Search {
       const Term term = graph_[node];
       if (alone(node)) {
         if (steps(term.op) || bends(term.op)) find_switches(term);
-        if (axis_.range && gentle(term)) gentle_.insert(node);
+        if (axis_.range) sharpness_[node] = sharpness(term);
       } else {
         for (const Node operand : term.arguments()) {
           if (alone(operand)) largest.insert(operand);
         }
       }
     }
+    if (!axis_.range) return found_;
     std::vector<Node> suspects;
-    std::ranges::set_difference(largest, gentle_, std::back_inserter(suspects));
-    if (axis_.range) search_samples(graph_, suspects, *axis_.range, switches(), found_);
+    double sharpest = 0;
+    for (const Node node : largest) {
+      if (sharpness_[node] >= least_sharpness) suspects.push_back(node);
+      sharpest = std::max(sharpest, sharpness_[node]);
+    }
+    search_samples(graph_, suspects, axis_, sharpest, switches(), found_);
     return found_;
   }
 
@@ -68,27 +74,40 @@ class Search {
     return places;
   }
 
+  [[nodiscard]] bool switches_in(Node node) const {
+    return std::ranges::any_of(graph_.parts(node), [&](Node part) {
+      return alone(part) && (steps(graph_[part].op) || bends(graph_[part].op));
+    });
+  }
+
   /// The slope of an expression that is linear in the variable.
   std::optional<double> constant_slope(Node node) {
-    if ((graph_[node].uses & uses::opaque) != 0) return std::nullopt;
-    const auto parts = graph_.parts(node);
-    const auto switching = [&](Node part) { return alone(part) && steps(graph_[part].op); };
-    if (std::ranges::any_of(parts, switching)) return std::nullopt;
+    if ((graph_[node].uses & uses::opaque) != 0 || switches_in(node)) return std::nullopt;
     return graph_.value(calculus_.derivative(node, axis_.variable));
   }
 
-  bool gentle(const Term& term) {
-    const auto calm = [&](Node node) { return graph_[node].uses == 0 || gentle_.contains(node); };
-    if (term.op == Op::coefficient) return false;
-    if (term.op == Op::divide) return calm(term.a) && graph_[term.b].uses == 0;
-    const bool entire = term.op == Op::sin || term.op == Op::cos || term.op == Op::exp || term.op == Op::tanh;
-    if (entire) {
-      const auto slope = constant_slope(term.a);
-      return slope && std::abs(*slope) * (axis_.range->to - axis_.range->from) < gentle_change;
+  /// A bound on the range over the width of a node's narrowest smooth feature, where its form gives one.
+  double sharpness(const Term& term) {
+    const Op op = term.op;
+    if (op == Op::coefficient || op == Op::pow || op == Op::atan2) return HUGE_VAL;
+    if (op == Op::divide && graph_[term.b].uses != 0) return HUGE_VAL;
+    if (op < Op::sin || op > Op::erfcx || steps(op) || bends(op)) {
+      double sharpest = 0;
+      for (const Node operand : term.arguments()) sharpest = std::max(sharpest, sharpness_[operand]);
+      return sharpest;
     }
-    const bool function = term.op >= Op::sin && term.op <= Op::erfcx && !steps(term.op) && !bends(term.op);
-    return !function && term.op != Op::pow && term.op != Op::atan2 &&
-           std::ranges::all_of(term.arguments(), calm);
+    // These change over a unit of their argument; the others have singularities, which no width bounds.
+    constexpr std::array regular = {Op::sin,  Op::cos, Op::atan,  Op::sinh, Op::cosh, Op::tanh,
+                                    Op::sech, Op::exp, Op::expm1, Op::erf,  Op::erfc};
+    if (std::ranges::count(regular, op) == 0) return HUGE_VAL;
+    const double length = axis_.range->to - axis_.range->from;
+    if (const auto slope = constant_slope(term.a)) {
+      const double change = std::abs(*slope) * length;
+      return (op == Op::sin || op == Op::cos) && change < gentle_wave ? 0 : change;
+    }
+    if (op != Op::exp || sharpness_[term.a] > 0 || switches_in(term.a)) return HUGE_VAL;
+    const auto curvature = constant_slope(calculus_.derivative(term.a, axis_.variable));
+    return curvature && *curvature < 0 ? std::sqrt(-*curvature) * length : HUGE_VAL;
   }
 
   void find_switches(const Term& term) {
@@ -123,8 +142,8 @@ class Search {
       extra.insert(extra.end(), turns.begin(), turns.end());
     }
     tidy(extra, axis_.range);
-    const auto middle = places.insert(places.end(), extra.begin(), extra.end());
-    std::inplace_merge(places.begin(), middle, places.end());
+    const auto added = places.insert(places.end(), extra.begin(), extra.end());
+    std::inplace_merge(places.begin(), added, places.end());
     return bisect(Curve(graph_, node), places, levels);
   }
 
@@ -160,9 +179,9 @@ class Search {
       for (const auto& [low, high] : brackets) middles.push_back((low.place + high.place) / 2);
       values = curve(middles);
       for (std::size_t i = 0; i < brackets.size(); ++i) {
-        const End middle = end(middles[i], values[i]);
-        consider(brackets[i].first, middle);
-        consider(middle, brackets[i].second);
+        const End centre = end(middles[i], values[i]);
+        consider(brackets[i].first, centre);
+        consider(centre, brackets[i].second);
       }
     }
     return found;
@@ -172,7 +191,7 @@ class Search {
   Graph& graph_;
   Axis axis_;
   unsigned own_;
-  std::set<Node> gentle_;
+  std::unordered_map<Node, double> sharpness_;
   Features found_;
 };
 

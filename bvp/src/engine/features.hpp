@@ -4,6 +4,8 @@
 #include <span>
 #include <vector>
 
+#include <dynacol/bvp/detail/model.hpp>
+
 #include "calculus.hpp"
 
 namespace dynacol::detail::engine {
@@ -12,7 +14,8 @@ namespace dynacol::detail::engine {
 struct Features {
   std::vector<double> jumps;
   std::vector<double> kinks;
-  std::vector<double> narrow;  ///< Smooth, but easily missed.
+  std::vector<Range>
+      narrow;  ///< Smooth, but easily missed: a peak or a front, and some two widths around it.
 };
 
 /// A variable, Op::x or Op::t, and its range. Without a range, only what is linear in it can be searched.
@@ -28,23 +31,38 @@ struct Axis {
 /// or from one of `taken`, which ascends.
 void tidy(std::vector<double>& places, std::optional<Range> range, std::span<const double> taken = {});
 
-/// An expression of one variable, at any values of it.
+[[nodiscard]] inline double middle(Range range) { return (range.from + range.to) / 2; }
+
+/// An expression of x and t, at any values of them.
 class Curve {
  public:
   Curve(Graph& graph, Node node);
-  [[nodiscard]] std::vector<double> operator()(std::vector<double> places) const;
-  [[nodiscard]] double operator()(double place) const { return (*this)(std::vector{place})[0]; }
+  /// Along x, at one time; or along whichever of the two the expression uses.
+  [[nodiscard]] std::vector<double> operator()(std::vector<double> places,
+                                               std::optional<double> t = {}) const;
 
  private:
   std::shared_ptr<const Function> function_;
 };
 
-/// Evenly spaced places inside a range, close enough for a feature of 1e-4 of it to cover two.
-[[nodiscard]] std::vector<double> dense_places(Range range);
+/// With this many cells, a feature of 1e-4 of the range covers two.
+inline constexpr int most_cells = 20'480;
+
+/// The ends of equal cells that all but fill a range.
+[[nodiscard]] std::vector<double> dense_places(Range range, int cells = most_cells);
 
 /// Adds the jumps and narrow features that samples show, except those beside a place in `known`, which
-/// ascends.
-void search_samples(Graph& graph, std::span<const Node> nodes, Range range, std::span<const double> known,
-                    Features& features);
+/// ascends. No feature is narrower than the range over `sharpness`, which may be infinite.
+void search_samples(Graph& graph, std::span<const Node> nodes, const Axis& axis, double sharpness,
+                    std::span<const double> known, Features& features);
+
+/// Narrow features of those parts of the roots that depend on both x and t, and on nothing else.
+struct Sightings {
+  std::vector<Sighting> found;
+  std::vector<double> times;  ///< Theirs, and those of pulses that are wide in x.
+};
+/// It looks at the start, at the times in `events`, now and then, and wherever a feature comes.
+[[nodiscard]] Sightings find_sightings(Graph& graph, std::span<const Node> roots, Range domain, Range time,
+                                       std::span<const double> events);
 
 }  // namespace dynacol::detail::engine

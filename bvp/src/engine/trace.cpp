@@ -95,11 +95,14 @@ std::vector<Node> Replay::constants(const Traced& lambda, const Trace& trace) {
     std::ranges::transform(values, nodes.begin(), [&](double value) { return graph_.constant(value); });
     return nodes;
   }
-  const auto compute = [lambda, form = trace.recording, varies = trace.varies, x0 = trace.x, t0 = trace.t](
-                           double x, double t, double* numbers) {
-    const Recording& now = record(*lambda.body, *lambda.names, (varies & uses::x) != 0 ? x : x0,
-                                  (varies & uses::t) != 0 ? t : t0);
-    if (!now.same_form(form)) throw InputError(fmt::format("{}: {}", lambda.label, changes_form));
+  std::vector<double> numbers_there(trace.recording.results.size());
+  const bool plain = lambda.body->compute(trace.x, trace.t, numbers_there.data());
+  const auto compute = [lambda, trace, plain](double x, double t, double* numbers) {
+    if ((trace.varies & uses::x) == 0) x = trace.x;
+    if ((trace.varies & uses::t) == 0) t = trace.t;
+    if (plain && lambda.body->compute(x, t, numbers)) return;
+    const Recording& now = record(*lambda.body, *lambda.names, x, t);
+    if (!now.same_form(trace.recording)) throw InputError(fmt::format("{}: {}", lambda.label, changes_form));
     std::ranges::copy(now.constants, numbers);
   };
   return graph_.coefficients({static_cast<int>(values.size()), trace.varies, compute});

@@ -21,6 +21,12 @@ struct Break {
   std::vector<Released> released;  ///< Each is replaced by one more of the model's conditions.
 };
 
+/// Where, at one time, the equations have a narrow feature that moves, or comes and goes.
+struct Sighting {
+  double t = 0;
+  Range x;
+};
+
 /// A problem as the solvers see it. Lambdas and problem files are both turned into this.
 /// A second time derivative is no part of it: `u_tt` becomes the rate of a hidden unknown of order 0.
 struct Model {
@@ -35,6 +41,10 @@ struct Model {
   std::vector<double> jumps;  ///< Times at which the equations or conditions jump, ascending.
   std::vector<double> kinks;  ///< Times at which only their slope jumps, ascending.
   std::vector<double> hints;  ///< Places where the starting data jump or have a narrow feature.
+  /// The extents of the equations' smooth local features in x, and of the user's hints, by their lower ends.
+  /// They may overlap.
+  std::vector<Range> spots;
+  std::vector<Sighting> sightings;  ///< By time. Each time after the start is among the jumps or the kinks.
 
   /// A residual for each unknown, output i being paired with unknown i; then the integrands. An integrand
   /// reads no integral.

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
+#include <cstring>
 #include <memory>
 #include <optional>
 #include <tuple>
@@ -61,6 +64,12 @@ void collect(std::vector<Formula>& results, const Result& result) {
   }
 }
 
+/// True for a number, or an array of them.
+template <class Result>
+inline constexpr bool is_plain = std::is_same_v<Result, double>;
+template <std::size_t count>
+inline constexpr bool is_plain<std::array<double, count>> = true;
+
 /// Which of x, t and u a lambda is given, in that order.
 struct Signature {
   bool x = false;
@@ -113,6 +122,17 @@ class LambdaBody final : public Body {
     } else {
       collect(*arguments.results, result);
     }
+  }
+
+  bool compute(double x, double t, double* numbers) const override {
+    if constexpr (!given.u && std::is_same_v<X, double> && (!given.t || std::is_same_v<T, double>)) {
+      if constexpr (is_plain<decltype(call<given>(lambda_, x, t, {}))>) {
+        const auto result = call<given>(lambda_, x, t, {});
+        std::memcpy(numbers, &result, sizeof result);
+        return true;
+      }
+    }
+    return false;
   }
 
  private:

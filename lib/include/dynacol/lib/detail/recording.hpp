@@ -64,6 +64,9 @@ class Body {
 
   /// Appends the lambda's results.
   virtual void run(const Arguments& arguments) const = 0;
+  /// Runs a lambda that is given no formulas and returns a fixed count of plain numbers, faster than a
+  /// recording would. False for any other.
+  virtual bool compute(double x, double t, double* numbers) const = 0;
 
   const bool plain_x;  ///< It takes x as a double, so that what it does with x is not recorded.
   const bool plain_t;  ///< Likewise.
