@@ -17,6 +17,7 @@ class Check final : public Command {
   int run() override {
     const problems::File file = detail::read_problem(path_, settings_);
     fmt::print("{}", detail::describe(file));
+    for (const auto& warning : detail::reading_warnings(file)) warn(warning);
     for (const auto& warning :
          detail::TableWatch(file).warnings(file.time_dependent() ? file.time() : Range()))
       warn(warning);

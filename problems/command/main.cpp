@@ -1,3 +1,4 @@
+#include <csignal>
 #include <cstdio>
 #include <exception>
 #include <new>
@@ -41,6 +42,8 @@ int complain(const char* message, int status) {
 
 int main(int argc, char** argv) {
   using namespace dynacol::command;
+  // A write past the limit on file size then fails like any other, and its temporary file is removed.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     const int status = dispatch(subcommands(), argc, argv);
     const bool written = std::fflush(stdout) == 0 && std::ferror(stdout) == 0;
@@ -51,6 +54,6 @@ int main(int argc, char** argv) {
     return complain("there is not enough memory; ask for a looser tolerance or for less output",
                     exit_gave_up);
   } catch (const std::exception& error) {
-    return complain(error.what(), exit_gave_up);
+    return complain(error.what(), std::ferror(stdout) != 0 ? exit_bad_input : exit_gave_up);
   }
 }

@@ -89,6 +89,7 @@ void solve(Run& run, const Features& features, int repeat) {
   }
   run.pde_options.observer = observer;
   run.outcome().statistics.seconds = seconds;
+  for (const auto& warning : detail::reading_warnings(run.file)) run.outcome().warnings.push_back(warning);
   add_table_warnings(run, tables);
 
   run.summary["status"] = "";  // These two come first in the file, but features may yet change them.

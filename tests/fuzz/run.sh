@@ -26,7 +26,7 @@ for target in expression table file; do
     table) cp problems/examples/*.csv "$corpus" ;;
     file) cp problems/examples/*.toml tests/problems/data/*.toml "$corpus" ;;
   esac
-  "$out/$target" "$corpus" -dict=tests/fuzz/words.dict -artifact_prefix="$out/$target-" -verbosity=0 \
+  "$out/$target" "$corpus" -dict=tests/fuzz/words.dict -artifact_prefix="$out/$target-" -verbosity=0 -print_funcs=0 \
     -seed=1 -runs=10000 -max_len=2048 -timeout=20 "$@"
   echo "$target: no fault found"
 done

@@ -97,6 +97,23 @@ TEST_CASE("a problem file reads the same however it was saved") {
   }
 }
 
+TEST_CASE("a stray byte spoils no other letter, and a foreign code page gives a warning") {
+  const auto titled = [](const std::string& title) {
+    return File::parse("title = '" + title + "'\n" + heat);
+  };
+  CHECK(model_of(titled("ν, \xE9, ω"))->title == "ν, é, ω");
+  CHECK(dynacol::detail::reading_warnings(titled("caf\xE9")).empty());
+  CHECK_THAT(dynacol::detail::reading_warnings(titled("\xD2\xE5\xEF\xEB\xEE")).at(0),
+             Contains("Windows-1252"));
+}
+
+TEST_CASE("a table whose header shows its columns to be swapped is refused") {
+  const dynacol::test::Scratch folder;
+  dynacol::detail::write_file(folder / "q.csv", "q,t\n0,1\n1,2\n");
+  CHECK_THROWS_WITH(File::parse(std::string(heat) + "[tables]\nq = 'q.csv'", folder / "p.toml"),
+                    Contains("has q in its first column"));
+}
+
 TEST_CASE("an error shows the line, with a mark under the place") {
   CHECK_THROWS_WITH(File::parse(edit(edit(heat, "nu*u_xx - 2*u", "ν·u_xx − 2u"), "nu", "ν"), "heat.toml"),
                     "heat.toml:4:30: an operator is missing; for a product, write 2*u\n"

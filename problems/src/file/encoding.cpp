@@ -17,6 +17,9 @@ namespace {
 
 using namespace std::string_view_literals;
 
+// More than this, and a file is not UTF-8 with a few slips.
+constexpr std::ptrdiff_t most_stray_bytes = 100;
+
 /// Empty if the bytes are not valid in the encoding.
 std::optional<std::string> convert(std::string_view bytes, const char* from, const char* to = "UTF-8") {
   iconv_t converter = iconv_open(to, from);
@@ -34,6 +37,12 @@ std::optional<std::string> convert(std::string_view bytes, const char* from, con
   return output;
 }
 
+bool is_ascii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+
+bool is_utf8(std::string_view bytes) {
+  return std::ranges::all_of(bytes, is_ascii) || convert(bytes, "UTF-8", "UTF-16LE");
+}
+
 /// The encoding that a byte-order mark declares or, for UTF-16, that the zeros in ASCII letters betray.
 const char* declared_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -47,11 +56,36 @@ const char* declared_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+/// The length of the UTF-8 character of several bytes that starts the text, or 0 if none does.
+std::size_t utf8_length(std::string_view bytes) {
+  if (static_cast<unsigned char>(bytes[0]) < 0xC2) return 0;
+  std::size_t length = 0;
+  next_character(bytes, length);
+  return length > 1 && convert(bytes.substr(0, length), "UTF-8", "UTF-16LE") ? length : 0;
+}
+
+/// Windows-1252; or UTF-8 with a few bytes that an editor added in Windows-1252.
+std::optional<std::string> from_windows(std::string_view bytes) {
+  std::string mixed;
+  std::ptrdiff_t majority = 0;  // Of characters in UTF-8 over stray bytes.
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    if (is_ascii(bytes[i])) {
+      mixed += bytes[i];
+    } else if (const std::size_t length = utf8_length(bytes.substr(i)); length > 0) {
+      mixed += bytes.substr(i, length);
+      i += length - 1;
+      ++majority;
+    } else {
+      mixed += convert(bytes.substr(i, 1), "WINDOWS-1252").value_or("\uFFFD");
+      if (--majority < -most_stray_bytes) break;
+    }
+  }
+  return majority >= 0 ? mixed : convert(bytes, "WINDOWS-1252");
+}
+
 std::optional<std::string> to_utf8(std::string_view bytes) {
   if (const char* encoding = declared_encoding(bytes)) return convert(bytes, encoding);
-  const bool ascii = std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 0x80; });
-  if (ascii || convert(bytes, "UTF-8", "UTF-16LE")) return std::string(bytes);
-  return convert(bytes, "WINDOWS-1252");
+  return is_utf8(bytes) ? std::string(bytes) : from_windows(bytes);
 }
 
 }  // namespace
@@ -74,6 +108,12 @@ std::string decode(std::string_view bytes, const std::string& name) {
     if (!text.substr(i).starts_with("\r\n")) lines += text[i] == '\r' ? '\n' : text[i];
   }
   return lines;
+}
+
+bool doubtful_encoding(std::string_view bytes) {
+  if (declared_encoding(bytes) != nullptr || is_utf8(bytes)) return false;
+  // Western words rarely have three accented letters in a row; those of other scripts are nothing else.
+  return !std::ranges::search_n(bytes, 3, false, {}, is_ascii).empty();
 }
 
 std::string read_bytes(const std::string& path, std::size_t limit) {

@@ -51,6 +51,10 @@ std::vector<std::string> input_paths(const problems::File& file) {
   return paths;
 }
 
+const std::vector<std::string>& reading_warnings(const problems::File& file) {
+  return file.loaded().outline.warnings;
+}
+
 std::vector<std::string> default_columns(const problems::File& file) {
   std::vector<std::string> names;
   for (const auto& unknown : file.loaded().description.unknowns) names.push_back(unknown.name);

@@ -15,13 +15,18 @@ using engine::Node;
 using Part = engine::Item::Part;
 using Kind = Symbol::Kind;
 
-std::shared_ptr<const engine::Rows> read_rows(const std::string& path) {
+std::shared_ptr<const engine::Rows> read_rows(const std::string& name, const std::string& path) {
   DataTable table = read_table(path);
   if (table.columns.size() != 2 || table.lines.size() < 2) {
     throw InputError(
         fmt::format("{} has {} and {}; it needs two columns, the argument and the value, and at least "
                     "two rows",
                     path, counted(table.columns.size(), "column"), counted(table.lines.size(), "row")));
+  }
+  if (!table.header.empty() && table.header[0] == name && table.header[1] != name) {
+    throw InputError(fmt::format(
+        "{0} has {1} in its first column; the argument of {1}(...) goes first, and its value second", path,
+        name));
   }
   make_ascending(table);
   return std::make_shared<const engine::Rows>(
@@ -227,7 +232,7 @@ Tables read_tables(const Outline& outline) {
              fmt::format("there is no file '{}'; a table's path starts from the problem file's folder",
                          path.string()));
     }
-    tables.push_back(read_rows(path.string()));
+    tables.push_back(read_rows(name.text, path.string()));
   }
   return tables;
 }

@@ -84,6 +84,11 @@ class Reader {
   Reader(std::string_view bytes, const std::string& path)
       : source_(std::make_shared<const Source>(Source{path, decode(bytes, path)})) {
     outline_.path = path;
+    if (doubtful_encoding(bytes)) {
+      outline_.warnings.push_back(
+          path +
+          " is not UTF-8, and was read as Windows-1252; if its title or names look wrong, save it as UTF-8");
+    }
     Repaired repaired = repair_toml(source_);
     for (std::size_t i = 0; i <= repaired.text.size(); ++i) {
       if (i == 0 || repaired.text[i - 1] == '\n') line_starts_.push_back(origins_.size());

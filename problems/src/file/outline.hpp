@@ -34,6 +34,7 @@ struct Outline {
 
   std::string path;
   std::string title;
+  std::vector<std::string> warnings;
   bool periodic = false;
   Listed<Snippet> unknowns, scalars, domain, time;
   Listed<Snippet> equations, left, right, conditions, stop_when;

@@ -19,6 +19,9 @@ namespace dynacol::detail {
 /// The paths of the problem file and of its tables.
 [[nodiscard]] std::vector<std::string> input_paths(const problems::File& file);
 
+/// Doubts that came up in reading the file.
+[[nodiscard]] const std::vector<std::string>& reading_warnings(const problems::File& file);
+
 /// The names of the unknowns, then of the scalars.
 [[nodiscard]] std::vector<std::string> default_columns(const problems::File& file);
 

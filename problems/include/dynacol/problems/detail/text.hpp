@@ -13,6 +13,9 @@ namespace dynacol::detail {
 /// without a byte-order mark, or else Windows-1252. Throws InputError, naming the file, if they are no text.
 [[nodiscard]] std::string decode(std::string_view bytes, const std::string& name);
 
+/// Whether `decode` takes the bytes for Windows-1252, although they look like another code page.
+[[nodiscard]] bool doubtful_encoding(std::string_view bytes);
+
 /// The bytes of a file. Throws InputError if it cannot be read, or as soon as it passes `limit` bytes.
 [[nodiscard]] std::string read_bytes(const std::string& path, std::size_t limit);
 
