@@ -14,6 +14,7 @@ Collocation::Collocation(std::shared_ptr<const Model> model, int points, double 
       pattern_(*model_, points, moving),
       blocks_(std::move(pattern_.blocks)),
       chain_(*model_, pattern_, blocks_),
+      moving_(moving),
       tail_size_((pattern_.globals.size() + batch_multiple - 1) / batch_multiple * batch_multiple),
       globals_(pattern_.globals.size()),
       block_globals_(pattern_.of_columns.size()),

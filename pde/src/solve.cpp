@@ -1,0 +1,102 @@
+#include <dynacol/pde/solve.hpp>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <dynacol/bvp/detail/options.hpp>
+
+#include "integrator.hpp"
+
+namespace dynacol::pde {
+namespace {
+
+using detail::Model;
+
+void check_time(Range time, const Options& options) {
+  if (!std::isfinite(time.to - time.from) || time.from >= time.to) {
+    throw InputError(
+        fmt::format("the time is [{}, {}]; it must be finite, and end after it starts", time.from, time.to));
+  }
+  for (const double t : options.times) {
+    if (t >= time.from && t <= time.to) continue;
+    throw InputError(
+        fmt::format("an output time is {}; each must lie in the run, [{}, {}]", t, time.from, time.to));
+  }
+}
+
+void check_method(const Model& model, Range time, const Options& options) {
+  if (!std::isfinite(options.step) || options.step < 0) {
+    throw InputError(fmt::format("step is {}; it must be positive, or 0 for steps that adapt", options.step));
+  }
+  if (options.order < 0 || options.order > 5) {
+    throw InputError(fmt::format("order is {}; it must be 1 to 5, or 0 for the default", options.order));
+  }
+  if (options.max_steps < 1 || options.max_intervals < 1) {
+    throw InputError(fmt::format("max_steps is {} and max_intervals {}; both must be positive",
+                                 options.max_steps, options.max_intervals));
+  }
+  if (options.step > 0 && (time.to - time.from) / options.step > static_cast<double>(options.max_steps)) {
+    throw InputError(fmt::format("step is {}, so the run would take more than max_steps, {}", options.step,
+                                 options.max_steps));
+  }
+  const bool thesis = options.start != Start::ramp || options.history != History::direct;
+  if (thesis && (options.step == 0 || options.method == Method::esdirk)) {
+    throw InputError("start or history is set, but these need BDF with a fixed step");
+  }
+  if (options.start == Start::exact && !model.exact) {
+    throw InputError(
+        "start is Start::exact, but the problem has no exact solution to take the past levels from");
+  }
+  if (!model.start)
+    throw InputError("the problem has no initial values; each unknown with a time derivative needs one");
+}
+
+void check_resume(const Model& model, Range time, const detail::State& state) {
+  const Range reached = state.trajectory.time;
+  if (time.from != reached.from || time.to < reached.to) {
+    throw InputError(
+        fmt::format("the time is [{}, {}], but the checkpoint's run began at {} and has reached {}",
+                    time.from, time.to, reached.from, reached.to));
+  }
+  const auto same_order = [](int order, const Unknown& unknown) {
+    return order == 0 || order == unknown.order;
+  };
+  const bool fits =
+      state.scales.size() == model.unknowns.size() + model.scalars.size() &&
+      std::ranges::equal(state.levels.front()->pieces.orders, model.unknowns, same_order) &&
+      (model.periodic || (state.mesh.front() == model.domain.from && state.mesh.back() == model.domain.to));
+  const auto on_mesh = [&](double x) { return std::ranges::binary_search(state.mesh, x); };
+  if (!fits || !std::ranges::all_of(detail::fixed_points(model), on_mesh)) {
+    throw InputError("the checkpoint is of another problem: its unknowns, their orders or its domain differ");
+  }
+}
+
+/// More points pay as the tolerance tightens. An odd number carries less of an unresolved layer's error
+/// along.
+int choose_points(const Model& model, const Options& options) {
+  if (options.resume.state) return options.resume.state->statistics.collocation_points;
+  if (options.collocation_points > 0) return options.collocation_points;
+  return std::max(options.tolerance > 2e-7 ? 5 : 7, detail::least_points(model));
+}
+
+}  // namespace
+
+Solution solve(const Problem& problem, Range time, const Options& options) {
+  detail::check_tolerance(options.tolerance);
+  check_time(time, options);
+  const auto model = problem.model(time);
+  const auto begun = std::chrono::steady_clock::now();
+  detail::check(*model);
+  detail::check_points(*model, options.collocation_points);
+  check_method(*model, time, options);
+  if (options.resume.state) check_resume(*model, time, *options.resume.state);
+  Solution solution = detail::Integrator(model, time, options, choose_points(*model, options)).run();
+  solution.statistics.seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
+  return solution;
+}
+
+}  // namespace dynacol::pde

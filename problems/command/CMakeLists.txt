@@ -1,8 +1,3 @@
-# The command cannot link without bvp::solve and pde::solve.
-if(NOT DYNACOL_COMMAND)
-  return()
-endif()
-
 find_package(CLI11 2.1 REQUIRED)
 
 # The examples are compiled in, so that the command is one file that works from anywhere.

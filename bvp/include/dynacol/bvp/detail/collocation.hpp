@@ -47,6 +47,8 @@ class Collocation {
   void sample(const Piecewise& pieces, double* samples, std::span<const double> nodes = {}) const;
   /// Evaluates the residuals. The factors are kept.
   void evaluate(const double* iterate) { evaluate(iterate, false); }
+  /// Evaluates the residuals and their Jacobian. The factors are then of no use.
+  void differentiate(const double* iterate) { evaluate(iterate, true); }
   /// Evaluates the residuals and their Jacobian, and factorizes it.
   void linearize(const double* iterate);
   /// After either, for the same iterate: the next one, as samples and as pieces. A singular Jacobian or a
@@ -65,6 +67,7 @@ class Collocation {
   void raise_scales(const double* samples);
 
   [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] bool moving() const { return moving_; }
   [[nodiscard]] const Pattern& pattern() const { return pattern_; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
   [[nodiscard]] const Kernels& kernels() const { return blocks_.kernels(); }
@@ -117,6 +120,7 @@ class Collocation {
   Pattern pattern_;
   Blocks blocks_;
   Chain chain_;
+  bool moving_;
   std::size_t tail_size_;
   std::vector<double> mesh_;
   bool moves_ = false;

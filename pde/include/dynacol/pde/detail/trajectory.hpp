@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include <dynacol/bvp/detail/model.hpp>
+#include <dynacol/bvp/outcome.hpp>
+#include <dynacol/lib/detail/piecewise.hpp>
+
+namespace dynacol::detail {
+
+/// The solution at one time, on a mesh of its own.
+///
+/// Times are counted from an *origin*, the start or the last jump in t. The steps after a jump can be far
+/// shorter than the rounding error of the time itself.
+struct Level {
+  double t = 0;  ///< Since the origin.
+  Piecewise pieces;
+};
+
+/// One accepted step. Along each of its mesh lines, the solution is the polynomial in t through its levels.
+struct Span {
+  double origin = 0;
+  double from = 0;                                   ///< Since the origin. It ends at its first level.
+  int order = 0;                                     ///< Of its formula.
+  std::vector<std::shared_ptr<const Level>> levels;  ///< Newest first. Neighbouring spans share them.
+  std::vector<double> velocity;                      ///< Of the first level's mesh points.
+  std::vector<double> scales;                        ///< Reached by its end.
+
+  [[nodiscard]] double begin() const { return origin + from; }
+  [[nodiscard]] double end() const { return origin + levels.front()->t; }
+};
+
+/// What is kept of a run.
+struct Trajectory {
+  std::shared_ptr<const Model> model;
+  Range time;                          ///< From the start to the last time reached.
+  std::shared_ptr<const Level> start;  ///< Null if the run failed before it had one.
+  std::vector<double> start_scales;
+  std::vector<double> times;  ///< The output times that were asked for, ascending; empty for all.
+  std::vector<Span> spans;    ///< In order. The last step is always among them.
+};
+
+/// How the steps stand.
+struct Pace {
+  double step = 0;  ///< The size to try next.
+  int order = 1;    ///< BDF's.
+  int held = 0;     ///< Steps taken at this order.
+  int age = 0;      ///< Steps taken since the origin.
+};
+
+/// All that a run needs to go on.
+struct State {
+  Trajectory trajectory;
+  Statistics statistics;
+  double origin = 0;
+  std::vector<std::shared_ptr<const Level>> levels;  ///< Newest first, and at least one.
+  std::vector<double> mesh;                          ///< For the next step, at the newest level's time...
+  std::vector<double> velocity;                      ///< ...and each point's velocity.
+  std::vector<double> scales;                        ///< Reached by each unknown, then each scalar.
+  std::vector<double> floors;                        ///< The least scales at which errors are measured.
+  Pace pace;
+  bool one_step = false;  ///< The formula is ESDIRK.
+};
+
+/// The solution, or its rate, at a time since the span's origin.
+[[nodiscard]] Piecewise interpolate(const Span& span, const Model& model, double t, bool rate = false);
+
+}  // namespace dynacol::detail

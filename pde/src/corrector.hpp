@@ -1,0 +1,75 @@
+#pragma once
+
+#include <optional>
+
+#include "frame.hpp"
+
+namespace dynacol::detail {
+
+/// One implicit solve: the model at time t, with rates `alpha * u + past` along the mesh lines.
+struct Stage {
+  double t = 0;  ///< Since the origin.
+  double alpha = 0;
+  const double* past = nullptr;
+};
+
+/// An unknown or a scalar, and for an unknown a place.
+struct Culprit {
+  int which = 0;
+  double x = 0;
+};
+
+/// Newton's method for the stages of time steps, and the scales at which it measures.
+class Corrector {
+ public:
+  Corrector(Collocation& collocation, Frame& frame);
+
+  /// From a close guess in `next.samples`, with few iterations: a smaller step is the better cure.
+  bool solve(const Stage& stage, Sampled& next);
+  /// From any guess, with damping.
+  bool solve_patiently(const Stage& stage, Sampled& next);
+  /// One full iteration. Returns the size of its change, in units of the tolerance.
+  double iterate(const Stage& stage, Sampled& next);
+  /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows. Returns
+  /// an unknown whose true size that overrules, if there is one.
+  std::optional<int> respect_rounding(const Stage& stage, Sampled& next);
+  /// Counts the last solution among the scales reached.
+  void accept();
+  /// Measures by the scales reached and the floors, and by these samples if any.
+  void set_scales(const double* samples);
+
+  /// The distance of the last solution from its guess, in units of the tolerance.
+  [[nodiscard]] double distance_from_guess() const { return from_guess_; }
+  /// Whether the collocation's Jacobian and the last iterate are of the present lines.
+  [[nodiscard]] bool has_iterate() const { return iterated_lines_ == frame_.changes(); }
+  /// If so: where the last iteration changed most.
+  [[nodiscard]] Culprit culprit() const;
+
+  double origin = 0;
+  Range window;  ///< The equations see no time outside it, and so never the far side of a jump.
+  std::vector<double> reached;  ///< The largest absolute value so far, of each unknown and scalar.
+  std::vector<double> floors;
+  std::optional<Flaw> flaw;  ///< Why the last solve failed, if for a value that is not finite.
+
+ private:
+  void set_stage(const Stage& stage, Sampled& next);
+  double step(Sampled& next, bool fresh);
+  [[nodiscard]] bool factors_serve(const Stage& stage) const;
+
+  Collocation& collocation_;
+  Frame& frame_;
+  bool linear_;
+  std::vector<double> magnitudes_;
+  const double* latest_ = nullptr;  ///< The last iterate...
+  Buffer before_;                   ///< ...and the one before.
+  Buffer guess_;
+  Buffer trial_;
+  double from_guess_ = 0;
+  double curvature_ = 1;  ///< After a change c with a new Jacobian, the next is about curvature * c^2.
+  double staleness_ = 1;  ///< After a change c with an old one, it is about staleness * c.
+  std::int64_t iterated_lines_ = -1;
+  std::int64_t factored_lines_ = -1;
+  double factored_alpha_ = 0;
+};
+
+}  // namespace dynacol::detail

@@ -1,0 +1,131 @@
+#include "diagnosis.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "symbol.hpp"
+
+namespace dynacol::detail {
+namespace {
+
+using Reason = GaveUp::Reason;
+
+std::string where(const Model& model, Culprit culprit) {
+  return culprit.which < model.size()
+             ? fmt::format("{} near x = {:.6g}", model.name(culprit.which), culprit.x)
+             : model.name(culprit.which);
+}
+
+std::string describe(const Flaw& flaw, const Model& model) {
+  const std::string place =
+      flaw.condition >= 0
+          ? fmt::format("condition {} (counting left, right, then the others)", flaw.condition + 1)
+      : flaw.equation >= model.size()
+          ? fmt::format("an integrand at x = {:.6g}", flaw.x)
+          : fmt::format("the equation for {} at x = {:.6g}", model.name(flaw.equation), flaw.x);
+  return fmt::format(
+      "{}{} is not a finite number. A square root, logarithm or power of a negative, or a division by zero, "
+      "is the "
+      "likely cause; if the argument only touches zero, guard it, as in sqrt(max(u, 1e-12))",
+      flaw.derivative ? "the derivative of " : "", place);
+}
+
+/// An unknown that has grown hugely and would double again in a tiny share of the time so far.
+std::optional<std::string> blow_up(const Workbench& bench, const Trajectory& trajectory) {
+  constexpr double huge = 10;
+  constexpr double tiny_share = 1e-6;
+  const Frame& frame = bench.frame;
+  const Collocation& collocation = bench.collocation;
+  if (frame.known() < 2) return std::nullopt;
+  for (int u = 0; u < std::ssize(trajectory.start_scales); ++u) {
+    const double* now = frame[0].samples.data();
+    const double size = collocation.magnitude(now, u);
+    const double rate =
+        (size - collocation.magnitude(frame[1].samples.data(), u)) / (frame.now() - frame[1].level->t);
+    const bool fast = size < rate * tiny_share * (trajectory.time.to - trajectory.time.from) || size > 1e100;
+    if (size < huge * trajectory.start_scales[u] || !fast) continue;
+    Culprit peak{u};
+    for (std::size_t p = 0; u < collocation.model().size() && p < collocation.row_size(); ++p) {
+      if (std::abs(now[collocation.row(u) + p]) == size) peak.x = collocation.x()[p];
+    }
+    return fmt::format(
+        "{} has reached {:.3g} and grows ever faster: the solution blows up. End the run before "
+        "this time, or stop it with stop_when",
+        where(collocation.model(), peak), size);
+  }
+  return std::nullopt;
+}
+
+/// The unknown with the largest top term in the interval with the largest error.
+Culprit least_resolved(const Workbench& bench, const Adapter& adapter) {
+  const auto& errors = adapter.errors();
+  if (!bench.next.level || bench.next.level->pieces.intervals() != std::ssize(errors)) return {};
+  const Piecewise& pieces = bench.next.level->pieces;
+  const int i = static_cast<int>(std::ranges::max_element(errors) - errors.begin());
+  const auto top = [&](int u) {
+    return std::abs(pieces.piece(i, u)[pieces.degrees[u]]) / (bench.collocation.measure.scales[u] + 1e-300);
+  };
+  Culprit found{0, (pieces.mesh[i] + pieces.mesh[i + 1]) / 2};
+  for (int u = 1; u < pieces.unknowns(); ++u) found.which = top(u) > top(found.which) ? u : found.which;
+  return found;
+}
+
+std::string cause(const GaveUp& failure, const Workbench& bench, const Adapter& adapter,
+                  const Trajectory& trajectory, const pde::Options& options, double end) {
+  const Model& model = bench.collocation.model();
+  if (failure.reason == Reason::ill_posed) return "the problem is ill-posed: " + failure.detail;
+  if (bench.frame.known() == 0) {
+    return fmt::format(
+        "the initial values need more than {} intervals. Raise max_intervals, or loosen the tolerance",
+        options.max_intervals);
+  }
+  if (const auto found = blow_up(bench, trajectory)) return *found;
+  if (bench.corrector.flaw) return describe(*bench.corrector.flaw, model);
+  if (bench.corrector.has_iterate()) {
+    if (const auto found = ill_posedness(bench.collocation, end - trajectory.time.from)) {
+      return "the problem has become ill-posed: " + *found;
+    }
+  }
+  const std::string stuck = where(
+      model, bench.corrector.has_iterate() ? bench.corrector.culprit() : least_resolved(bench, adapter));
+  switch (failure.reason) {
+    case Reason::too_many_intervals:
+      return fmt::format(
+          "{} needs more than {} intervals. If the solution is truly that rough, raise max_intervals or "
+          "loosen the tolerance; otherwise check that the conditions suit the equations",
+          where(model, least_resolved(bench, adapter)), options.max_intervals);
+    case Reason::too_thin:
+      return fmt::format(
+          "no mesh resolves {}. A shock or a singularity is the likely cause; a little diffusion "
+          "would give it a width",
+          where(model, least_resolved(bench, adapter)));
+    case Reason::too_many_steps:
+      return fmt::format(
+          "the run needs more than {} steps, held back by {}. Raise max_steps or loosen the tolerance; "
+          "or, if a shock or corner has formed there, add a little diffusion",
+          options.max_steps, stuck);
+    case Reason::no_convergence:
+      return fmt::format("Newton's method finds no solution for {}. {}", stuck,
+                         options.step > 0
+                             ? "Try a smaller step"
+                             : "Check that the equations and conditions determine every unknown, and "
+                               "give a closer initial guess for any that has no time derivative");
+    default:
+      return fmt::format(
+          "the step has shrunk to rounding level, held back by {}. The solution or its equation is "
+          "likely singular there, or the tolerance too tight",
+          stuck);
+  }
+}
+
+}  // namespace
+
+std::string diagnose(const GaveUp& failure, const Workbench& bench, const Adapter& adapter,
+                     const Trajectory& trajectory, const pde::Options& options, double end) {
+  return fmt::format("Gave up at t = {:.10g}: {}.", trajectory.time.to,
+                     cause(failure, bench, adapter, trajectory, options, end));
+}
+
+}  // namespace dynacol::detail

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+
+#include "event.hpp"
+#include "guard.hpp"
+#include "motion.hpp"
+#include "opening.hpp"
+#include "schedule.hpp"
+
+namespace dynacol::detail {
+
+/// One run: the time loop, and all that it drives.
+class Integrator {
+ public:
+  /// The options have been checked, and outlive it.
+  Integrator(std::shared_ptr<const Model> model, Range time, const pde::Options& options, int points);
+
+  /// Runs to the end, or until it is stopped or gives up.
+  [[nodiscard]] pde::Solution run();
+
+ private:
+  // Starts, restarts and ends: turns.cpp.
+  void look_from(double t);
+  void start();
+  void resume(const State& state);
+  void choose_stepper(bool one_step);
+  void open();
+  void restart(double t);
+  void pass_stop();
+  void finish(Status status, const char* message);
+  [[nodiscard]] bool observe(const Span& span) const;
+  [[nodiscard]] pde::Checkpoint checkpoint() const;
+
+  // The time loop: integrator.cpp.
+  void step();
+  [[nodiscard]] double next_end();
+  void reject(double t, double in_time, double in_space, double safe_share);
+  void adapt_lines(double in_space, int count);
+  Span& new_span();
+  void record(Span& span);
+  void watch_progress();
+  void respect_rounding();
+  [[nodiscard]] bool fixed() const { return options_.step > 0; }
+  [[nodiscard]] double stop() const { return schedule_.stop() - corrector_.origin; }
+
+  Range time_;
+  const pde::Options& options_;
+  Outcome outcome_;
+  Trajectory trajectory_;
+  Collocation collocation_;
+  Frame frame_;
+  Corrector corrector_;
+  Adapter adapter_;
+  Sampled next_;
+  Pace pace_;
+  Workbench bench_;
+  Opening opening_;
+  Guard guard_;
+  Schedule schedule_;
+  Event event_;
+  std::optional<Motion> motion_;
+  std::unique_ptr<Stepper> stepper_;
+  bool one_step_ = false;
+  bool ended_ = false;
+  bool keep_last_ = true;  ///< The last span holds an output time, or is to be kept anyway.
+  bool ramp_ = true;
+  int failures_ = 0;      ///< Since the last accepted step.
+  int until_motion_ = 0;  ///< Steps until the velocity is looked at again.
+  int motion_rest_ = 0;
+  struct {
+    double work = 0;
+    double t = 0;
+    std::int64_t steps = 0;
+    double pace = 0;
+  } window_;  ///< Of `watch_progress`.
+};
+
+}  // namespace dynacol::detail

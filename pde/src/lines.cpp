@@ -1,0 +1,134 @@
+#include "lines.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace dynacol::detail {
+namespace {
+
+/// Reads levels along the lines.
+class Reader {
+ public:
+  Reader(const Lines& lines, double t, std::span<const std::shared_ptr<const Level>> levels,
+         const Model& model)
+      : lines_(lines), t_(t), levels_(levels), model_(model) {
+    now_.mesh.assign(lines.mesh.begin(), lines.mesh.end());
+    for (std::size_t i = 0; i < now_.mesh.size(); ++i) now_.mesh[i] += (t - lines.t) * lines.velocity[i];
+  }
+  [[nodiscard]] const std::vector<double>& mesh() const { return now_.mesh; }
+
+  double operator()(const Weights& weights, const Weights* drift, int unknown, double x, int dx,
+                    Side side) const {
+    const int i = now_.locate(x, side);
+    const double width = now_.mesh[i + 1] - now_.mesh[i];
+    const double shear = (lines_.velocity[i + 1] - lines_.velocity[i]) / width;
+    const double speed = lines_.velocity[i] + shear * (x - now_.mesh[i]);
+    // The part of the domain that the line cannot leave.
+    const auto next = side == Side::after ? std::ranges::upper_bound(model_.breaks, x, {}, &Break::x)
+                                          : std::ranges::lower_bound(model_.breaks, x, {}, &Break::x);
+    const double low = next == model_.breaks.begin() ? model_.domain.from : std::prev(next)->x;
+    const double high = next == model_.breaks.end() ? model_.domain.to : next->x;
+    double sum = 0;
+    for (std::size_t j = 0; j < levels_.size(); ++j) {
+      const Piecewise& pieces = levels_[j]->pieces;
+      const double ago = t_ - levels_[j]->t;
+      double place = x - ago * speed;
+      if (model_.periodic && model_.breaks.empty()) {
+        place -= (high - low) * std::floor((place - pieces.mesh.front()) / (high - low));
+      } else {
+        place = std::clamp(place, low, high);
+      }
+      const int piece = pieces.locate(place, place == low    ? Side::after
+                                             : place == high ? Side::before
+                                                             : side);
+      const auto read = [&](int d) {
+        double value = pieces.value_on(piece, unknown, place, d);
+        for (int n = 0; n < d; ++n) value *= 1 - ago * shear;
+        return value;
+      };
+      const double value = read(dx);
+      sum += weights[j] * value;
+      if (drift != nullptr && (speed != 0 || shear != 0))
+        sum -= (*drift)[j] * (speed * read(dx + 1) + dx * shear * value);
+    }
+    return sum;
+  }
+
+ private:
+  const Lines& lines_;
+  double t_;
+  std::span<const std::shared_ptr<const Level>> levels_;
+  const Model& model_;
+  Piecewise now_;
+};
+
+/// The same periodic function on a mesh that spans the domain itself.
+Piecewise rewound(const Piecewise& pieces, Range domain) {
+  const double period = domain.to - domain.from;
+  const auto wrap = [&](double x, double from) { return x - period * std::floor((x - from) / period); };
+  Piecewise result = pieces;
+  result.mesh = {domain.from, domain.to};
+  for (int i = 0; i < pieces.intervals(); ++i) {
+    const double x = wrap(pieces.mesh[i], domain.from);
+    // A sliver at the seam would turn rounding errors into slopes.
+    const double margin = 1e-3 * std::min(pieces.mesh[i + 1] - pieces.mesh[i], period / pieces.intervals());
+    if (x > domain.from + margin && x < domain.to - margin) result.mesh.push_back(x);
+  }
+  std::ranges::sort(result.mesh);
+  interpolate(
+      [&](int u, double x, int dx, Side side) { return pieces.value(u, wrap(x, pieces.mesh[0]), dx, side); },
+      result);
+  return result;
+}
+
+}  // namespace
+
+Weights slope_weights(std::span<const double> nodes, double t) {
+  Weights weights{};
+  for (std::size_t j = 0; j < nodes.size(); ++j) {
+    double value = 1;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      if (i == j) continue;
+      const double inverse = 1 / (nodes[j] - nodes[i]);
+      weights[j] = (weights[j] * (t - nodes[i]) + value) * inverse;
+      value *= (t - nodes[i]) * inverse;
+    }
+  }
+  return weights;
+}
+
+Piecewise sum_along(const Lines& lines, double t, std::span<const std::shared_ptr<const Level>> levels,
+                    const Weights& weights, const Model& model, const Weights* drift) {
+  const Reader read(lines, t, levels, model);
+  const Piecewise& newest = levels.front()->pieces;
+  Piecewise sum{read.mesh(), newest.orders, {}, newest.terms, newest.degrees, {}, newest.scalars};
+  for (const Break& place : model.breaks) {
+    if (!place.released.empty()) sum.breaks.push_back(place.x);
+  }
+  // The slope of the velocity jumps at mesh points, and with it that of the rate.
+  const bool moves = std::ranges::any_of(lines.velocity, [](double w) { return w != 0; });
+  if (drift != nullptr && moves) std::ranges::fill(sum.orders, 0);
+  interpolate([&](int u, double x, int dx, Side side) { return read(weights, drift, u, x, dx, side); }, sum);
+  for (std::size_t s = 0; s < sum.scalars.size(); ++s) {
+    sum.scalars[s] = 0;
+    for (std::size_t j = 0; j < levels.size(); ++j)
+      sum.scalars[s] += weights[j] * levels[j]->pieces.scalars[s];
+  }
+  return sum;
+}
+
+Piecewise interpolate(const Span& span, const Model& model, double t, bool rate) {
+  const Level& last = *span.levels.front();
+  Weights times{};
+  for (std::size_t j = 0; j < span.levels.size(); ++j) times.at(j) = span.levels[j]->t;
+  const auto nodes = std::span(times).first(span.levels.size());
+  const Weights values = value_weights(nodes, t);
+  const Lines lines{last.pieces.mesh, span.velocity, last.t};
+  const Piecewise pieces = rate ? sum_along(lines, t, span.levels, slope_weights(nodes, t), model, &values)
+                           : t == last.t ? last.pieces
+                                         : sum_along(lines, t, span.levels, values, model);
+  const bool drifted = pieces.mesh.front() != model.domain.from || pieces.mesh.back() != model.domain.to;
+  return drifted ? rewound(pieces, model.domain) : pieces;
+}
+
+}  // namespace dynacol::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include <dynacol/pde/detail/trajectory.hpp>
+
+namespace dynacol::detail {
+
+/// BDF 5 and the estimate for one order more take seven past levels; the new one makes eight.
+inline constexpr int most_levels = 8;
+/// A number for each of some levels.
+using Weights = std::array<double, most_levels>;
+
+/// The weights that give, from values at `nodes`, their polynomial's value at t.
+inline Weights value_weights(std::span<const double> nodes, double t) {
+  Weights weights{};
+  for (std::size_t j = 0; j < nodes.size(); ++j) {
+    // The unit keeps products of many tiny or huge steps in range.
+    const double unit = nodes.size() > 1 ? 1 / (nodes.front() - nodes.back()) : 1;
+    double above = 1;
+    double below = 1;
+    for (std::size_t i = 0; i < nodes.size(); ++i) {
+      above *= i == j ? 1 : (t - nodes[i]) * unit;
+      below *= i == j ? 1 : (nodes[j] - nodes[i]) * unit;
+    }
+    weights[j] = above / below;
+  }
+  return weights;
+}
+
+/// The same for its slope.
+[[nodiscard]] Weights slope_weights(std::span<const double> nodes, double t);
+
+/// Straight lines through the points of a mesh at time `t`. Between them the velocity is linear.
+struct Lines {
+  std::span<const double> mesh;
+  std::span<const double> velocity;
+  double t = 0;
+};
+
+/// The sum of levels, each read where the lines meet it, as pieces on the lines' mesh at time t. With
+/// `drift`, the lines' velocity times the slope of that other sum is taken off.
+[[nodiscard]] Piecewise sum_along(const Lines& lines, double t,
+                                  std::span<const std::shared_ptr<const Level>> levels,
+                                  const Weights& weights, const Model& model, const Weights* drift = nullptr);
+
+}  // namespace dynacol::detail

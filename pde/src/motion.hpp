@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include "frame.hpp"
+
+namespace dynacol::detail {
+
+/// Chooses the velocity of the mesh: piecewise linear, and such that the solution changes least along lines.
+class Motion {
+ public:
+  /// Whether a model's rates can be taken along moving lines at all.
+  [[nodiscard]] static bool possible(const Model& model);
+
+  /// `pinned` are the mesh points that never move, besides the ends.
+  Motion(const Collocation& collocation, const Frame& frame, std::vector<double> pinned, double tolerance);
+
+  /// After a step whose dense output has `count` levels. True if `velocity()` is worth a change of lines.
+  /// With `free`, the lines are changing anyway.
+  bool choose(int count, bool free);
+  [[nodiscard]] const std::vector<double>& velocity() const { return velocity_; }
+  /// Whether it must look after every step, since the lines could outrun a characteristic.
+  [[nodiscard]] bool watchful() const { return !winds_.empty(); }
+
+ private:
+  /// Over one interval, the means of the products of the rate r along the present lines, and of the slope u_x
+  /// times the hat functions of its left and right end.
+  struct Moments {
+    std::vector<double> left_left, left_right, right_right, rate_left, rate_right;
+    double rate_rate = 0;
+  };
+  /// The entries of the Jacobian whose ratio is the speed of a first-order unknown.
+  struct Wind {
+    int slope = -1;
+    int rate = -1;
+  };
+  [[nodiscard]] static std::optional<Wind> wind_of(const Model& model, int unknown);
+
+  void gather(int count);
+  void fit();
+  void solve_chain(std::vector<double>& side) const;
+  bool limit(std::vector<double>& velocity) const;
+  [[nodiscard]] double change(const std::vector<double>* velocity) const;
+
+  const Collocation& collocation_;
+  const Frame& frame_;
+  std::vector<double> pinned_;
+  double smoothing_;
+  bool drifts_;
+  std::vector<Wind> winds_;
+  Buffer rates_;
+  Moments moments_;
+  std::vector<double> diagonal_, upper_, velocity_, response_;
+};
+
+/// The longest step in which no interval shrinks too much.
+[[nodiscard]] double longest_step(std::span<const double> mesh, std::span<const double> velocity);
+
+}  // namespace dynacol::detail

@@ -1,0 +1,203 @@
+#include "opening.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "initial.hpp"
+
+namespace dynacol::detail {
+namespace {
+
+/// The step is at most this share of the tolerance times the horizon, so whatever it gets wrong at a jump
+/// is lost in the tolerance by the time that the solution is wanted.
+constexpr double step_share = 0.01;
+/// Backward Euler's error is about the square of its change. A change of this share of the tolerance's square
+/// root leaves a hundredth of the tolerance.
+constexpr double change_share = 0.1;
+/// A change that no step above this share of the horizon makes small is a jump that the equations demand.
+constexpr double least_share = 1e-30;
+
+}  // namespace
+
+Opening::Opening(const Workbench& bench, Adapter& adapter, double tolerance)
+    : bench_(bench),
+      adapter_(adapter),
+      tolerance_(tolerance),
+      evolving_(evolving(bench.collocation.model())) {}
+
+void Opening::aim(double step) {
+  const Frame& frame = bench_.frame;
+  const double t = frame.now() + step;
+  stage_ = {t, 1 / (t - frame.now()), past_.fit(bench_.collocation.size())};
+  frame.combine({-stage_.alpha}, 1, past_.data());
+  bench_.frame.prepare(bench_.next);
+  frame.combine({1}, 1, bench_.next.samples.data());
+}
+
+bool Opening::solve(double step) {
+  aim(step);
+  return bench_.corrector.solve_patiently(stage_, bench_.next);
+}
+
+// An unknown that starts at zero has no scale, and to follow its growth from nothing to a relative tolerance
+// would never end. One long, crude step shows what size it is about to have.
+void Opening::find_floors(double step, double share) {
+  // Each iteration carries a size one link further along a chain of nonlinear sources.
+  constexpr int iterations = 4;
+  Corrector& corrector = bench_.corrector;
+  std::vector<bool> known(evolving_.size());
+  aim(step);
+  for (int i = 0; i < iterations && std::isfinite(corrector.iterate(stage_, bench_.next)); ++i) {
+    for (int u = 0; u < std::ssize(known); ++u) {
+      const double size = bench_.collocation.magnitude(bench_.next.samples.data(), u);
+      if (known[u] || size <= 2 * corrector.reached[u]) continue;
+      known[u] = true;
+      // What is not tiny beside that size has a scale of its own.
+      if (corrector.reached[u] < change_share * share * size)
+        corrector.floors[u] = std::max(corrector.floors[u], share * size);
+    }
+  }
+}
+
+// A layer far thinner than its interval spoils the solution on the whole mesh, which then shows nothing of
+// where it is. But it can only be where the data may jump, so the mesh is graded down to all those places.
+void Opening::grade() {
+  constexpr double ratio = 3;
+  constexpr double thinnest = 1e-14;  // Of the domain.
+  constexpr std::size_t most_places = 100;
+  const Model& model = bench_.collocation.model();
+  const auto& mesh = bench_.frame.mesh();
+  const double length = mesh.back() - mesh.front();
+  const Piecewise& level = bench_.frame[0].level->pieces;
+  const auto suspect = [&](std::size_t point) {
+    const double x = mesh[point];
+    if (point == 0 || point + 1 == mesh.size() || std::ranges::binary_search(model.breaks, x, {}, &Break::x))
+      return true;
+    if (!std::ranges::binary_search(model.hints, x)) return false;
+    for (int u = 0; u < model.size(); ++u) {
+      const double jump = std::abs(level.value(u, x) - level.value(u, x, 0, Side::before));
+      if (jump > tolerance_ * bench_.collocation.measure.scales[u]) return true;
+    }
+    return model.hints.size() <= most_places;
+  };
+  std::vector<double> graded = mesh;
+  for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
+    for (const std::size_t point : {i, i + 1}) {
+      if (adapter_.errors()[i] <= 1 || !suspect(point)) continue;
+      const double least = 4 * std::max(least_width(mesh[point], length), thinnest * length);
+      double away = (mesh[i + 1] - mesh[i]) / ratio;
+      while (away > least)
+        graded.push_back(mesh[point] + (point == i ? 1 : -1) * std::exchange(away, away / ratio));
+    }
+  }
+  std::ranges::sort(graded);
+  bench_.frame.set_lines(graded);
+}
+
+bool Opening::solve_resolved(double step) {
+  constexpr int most_passes = 24;
+  constexpr double polluted = 10;
+  // Each mesh is solved on before it is used, so it may be as bold as the estimate suggests.
+  constexpr double bold_widening = 1e3;
+  constexpr int most_trims = 4;
+  bool fresh = true;
+  for (int pass = 0, trims = 0; pass < most_passes; ++pass) {
+    if (!solve(step)) return false;
+    double error = adapter_.estimate(bench_.next.level->pieces);
+    if (error > polluted && pass % 4 == 0) {
+      bench_.corrector.respect_rounding(stage_, bench_.next);
+      error = adapter_.estimate(bench_.next.level->pieces);
+    }
+    const auto& mesh = bench_.collocation.mesh();
+    if (error <= 1 && (fresh || ++trims > most_trims || !adapter_.wasteful(mesh, bold_widening))) return true;
+    if (error > polluted && fresh && !mended_) {
+      grade();
+      fresh = false;
+      graded_ = true;
+    } else {
+      bench_.frame.set_lines(adapter_.better(mesh, fresh ? 2 : bold_widening));
+    }
+  }
+  // What is left is a singularity that no mesh resolves. The steps that follow will smooth it, or fail.
+  return solve(step);
+}
+
+/// Of the unknowns that evolve, as a share of their scales.
+double Opening::largest_change() const {
+  const Collocation& collocation = bench_.collocation;
+  double largest = 0;
+  for (int u = 0; u < std::ssize(evolving_); ++u) {
+    if (!evolving_[u]) continue;
+    const double apart = collocation.distance(bench_.next.samples.data(), bench_.frame[0].samples.data(), u);
+    largest = std::max(largest, apart * tolerance_);
+  }
+  return largest;
+}
+
+double Opening::mean_change() const {
+  const Collocation& collocation = bench_.collocation;
+  const Blocks& blocks = collocation.blocks();
+  const double* now = bench_.next.samples.data();
+  const double* before = bench_.frame[0].samples.data();
+  const double length = collocation.mesh().back() - collocation.mesh().front();
+  double largest = 0;
+  for (int u = 0; u < std::ssize(evolving_); ++u) {
+    if (!evolving_[u] || collocation.measure.scales[u] == 0) continue;
+    double mean = u < collocation.model().size() ? 0 : collocation.distance(now, before, u) * tolerance_;
+    for (int q = 0; u < collocation.model().size() && q < collocation.points(); ++q) {
+      std::size_t p = collocation.row(u) + static_cast<std::size_t>(q) * blocks.stride();
+      const double weight = blocks.shape().weights[q] / length / collocation.measure.scales[u];
+      for (int i = 0; i < blocks.intervals(); ++i, ++p)
+        mean += weight * blocks.half(i) * std::abs(now[p] - before[p]);
+    }
+    largest = std::max(largest, mean);
+  }
+  return largest;
+}
+
+bool Opening::take(double horizon, double limit) {
+  constexpr int most_tries = 30;
+  constexpr double near = 0.01;       // Of the horizon: the size there is a floor...
+  constexpr double far_share = 1e-8;  // ...and so is this share of the size at the next stop.
+  Corrector& corrector = bench_.corrector;
+  bench_.frame.set_lines(bench_.frame.mesh());
+  // Hints mark the initial data, so only the first opening of a run finds them on its mesh.
+  const auto on_mesh = [&](double x) { return std::ranges::binary_search(bench_.frame.mesh(), x); };
+  adapter_.keep_hints(std::ranges::all_of(adapter_.hinted(), on_mesh) && !mended_);
+  graded_ = false;
+  bool piloted = mended_;
+  double step = std::min(mended_ ? smooth_step_ : step_share * tolerance_ * horizon, limit / 4);
+  const double allowed = mended_ ? 2 * tolerance_ : change_share * std::sqrt(tolerance_);
+  for (int tries = 0; tries < most_tries; ++tries) {
+    const auto unsized = [&](int u) { return corrector.reached[u] == 0 && corrector.floors[u] == 0; };
+    bool pilot = false;
+    for (int u = 0; u < std::ssize(evolving_); ++u) pilot = pilot || (evolving_[u] && unsized(u));
+    if (!piloted && (pilot || tries > 0)) {
+      find_floors(std::min(near * horizon, limit), 1);
+      find_floors(limit, far_share);
+      piloted = true;
+    }
+    if (!solve_resolved(step)) {
+      if (corrector.flaw && tries > 3) break;
+      step /= 16;
+      continue;
+    }
+    const double largest = largest_change();
+    const double change = graded_ ? mean_change() : largest;
+    const double least = std::max(least_share * horizon, 1e-13 * bench_.frame.now());
+    if (change > allowed && step > least) {
+      if (tries == 1) corrector.respect_rounding(stage_, bench_.next);
+      step = std::max(least, step * std::max(1e-4, std::pow(allowed / change / 2, graded_ ? 2 : 1)));
+      continue;
+    }
+    adapter_.keep_hints(false);
+    const bool all_evolve = std::ranges::all_of(evolving_, std::identity());
+    const bool fit = mended_ || (all_evolve && largest <= 2 * tolerance_ && !graded_);
+    smooth_step_ = step * std::min(1.0, tolerance_ / largest);
+    mended_ = !fit;
+    return fit;
+  }
+  throw GaveUp{GaveUp::Reason::no_convergence};
+}
+
+}  // namespace dynacol::detail

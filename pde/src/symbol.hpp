@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <dynacol/bvp/detail/collocation.hpp>
+
+// What the equations do to short waves exp(i k x + lambda t), with their coefficients held as they were at
+// the last linearization. `duration` is the time that the run has left.
+namespace dynacol::detail {
+
+/// True if some oscillate with little damping. BDF above order 2 would make those grow.
+[[nodiscard]] bool carries_waves(const Collocation& collocation, double duration);
+
+/// If ever shorter ones grow ever faster, or a condition stands where a wave leaves: the cause, for a person.
+[[nodiscard]] std::optional<std::string> ill_posedness(const Collocation& collocation, double duration);
+
+}  // namespace dynacol::detail

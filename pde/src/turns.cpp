@@ -1,0 +1,185 @@
+// The turning points of a run: its start, its restarts after jumps, its checkpoints and its end.
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "initial.hpp"
+#include "integrator.hpp"
+#include "symbol.hpp"
+
+namespace dynacol::detail {
+
+Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde::Options& options,
+                       int points)
+    : time_(time),
+      options_(options),
+      trajectory_{model, {time.from, time.from}, nullptr, {}, options.times, {}},
+      collocation_(model, points, options.tolerance, outcome_.statistics,
+                   options.move_mesh && options.mesh.empty() && options.history == pde::History::direct &&
+                       Motion::possible(*model)),
+      frame_(collocation_, options.history),
+      corrector_(collocation_, frame_),
+      adapter_(collocation_, frame_, options, outcome_.statistics),
+      bench_{collocation_, frame_, corrector_, next_, pace_},
+      opening_(bench_, adapter_, options.tolerance),
+      guard_(collocation_, frame_, corrector_),
+      schedule_(collocation_.model(), time),
+      event_(collocation_.model()) {
+  if (collocation_.moving()) motion_.emplace(collocation_, frame_, adapter_.pinned(), options.tolerance);
+  auto& times = trajectory_.times;
+  std::ranges::sort(times);
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  window_.t = time.from;
+}
+
+void Integrator::look_from(double t) {
+  schedule_.look_from(t);
+  corrector_.window = schedule_.window();
+  adapter_.watch({t, schedule_.stop()});
+}
+
+void Integrator::start() {
+  const Model& model = collocation_.model();
+  corrector_.origin = time_.from;
+  look_from(time_.from);
+  adapter_.keep_hints(true);
+  ramp_ = options_.start == pde::Start::ramp;
+  for (int back = fixed() && !ramp_ ? std::max(options_.order, 2) - 1 : 0; back > 0; --back) {
+    const double t = -back * options_.step;
+    frame_.push({t, resolve(*model.exact, time_.from + t, collocation_, adapter_, corrector_.reached)});
+  }
+  frame_.push({0, resolve(*model.start, time_.from, collocation_, adapter_, corrector_.reached)});
+  adapter_.keep_hints(false);
+  trajectory_.start = frame_[0].level;
+  const auto given = evolving(model);
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    if (!given[i]) corrector_.reached[i] = 0;  // A guess sets no scale.
+  }
+  trajectory_.start_scales = corrector_.reached;
+  frame_.set_lines(frame_[0].level->pieces.mesh);
+  if (fixed()) choose_stepper(options_.method == pde::Method::esdirk);
+}
+
+void Integrator::resume(const State& state) {
+  const auto asked = trajectory_.times;
+  const auto model = trajectory_.model;
+  trajectory_ = state.trajectory;
+  trajectory_.model = model;
+  // Output times that are past can be served only from the steps that were kept.
+  if (!asked.empty()) {
+    const auto kept = [&](double t) {
+      return t == trajectory_.time.from || std::ranges::any_of(trajectory_.spans, [&](const Span& span) {
+               return span.begin() <= t && t <= span.end();
+             });
+    };
+    const auto old = std::exchange(trajectory_.times, asked);
+    std::erase_if(trajectory_.times, [&](double t) {
+      return t < trajectory_.time.to && !kept(t) && !std::ranges::binary_search(old, t);
+    });
+  }
+  outcome_.statistics = state.statistics;
+  corrector_.origin = state.origin;
+  corrector_.reached = state.scales;
+  corrector_.floors = state.floors;
+  corrector_.set_scales(nullptr);
+  pace_ = state.pace;
+  ramp_ = options_.start == pde::Start::ramp || state.origin != trajectory_.time.from;
+  window_ = {0, trajectory_.time.to, state.statistics.steps, 0};
+  std::for_each(state.levels.rbegin(), state.levels.rend(), [&](const auto& level) { frame_.push(*level); });
+  frame_.set_lines(state.mesh, motion_ ? state.velocity : std::vector<double>());
+  if (frame_.known() > 1 || fixed()) choose_stepper(state.one_step);
+  if (trajectory_.time.to >= time_.to) return finish(Status::solved, "Reached t = {:.10g}.");
+  // The checkpoint may stand at what was the end of its run, and is a jump in this one.
+  look_from(trajectory_.time.to);
+  if (corrector_.window.from > trajectory_.time.to && frame_.now() > 0 && trajectory_.time.to > state.origin)
+    restart(trajectory_.time.to);
+}
+
+void Integrator::choose_stepper(bool one_step) {
+  constexpr int highest_order = 5;
+  one_step_ = one_step;
+  const int order = options_.order > 0 ? options_.order : fixed() ? 2 : highest_order;
+  stepper_ = one_step ? make_esdirk(bench_, fixed()) : make_bdf(bench_, order, fixed());
+}
+
+void Integrator::open() {
+  const double from = frame_.now();
+  const double t = trajectory_.time.to;
+  const auto wanted = std::ranges::upper_bound(trajectory_.times, t);
+  const double horizon = (wanted == trajectory_.times.end() ? time_.to : *wanted) - t;
+  const bool first = outcome_.statistics.steps == 0;
+  if (first) {
+    // The opening could not solve an ill-posed problem, so the check goes first.
+    collocation_.set_time(corrector_.window.from, 0, nullptr);
+    collocation_.differentiate(frame_[0].samples.data());
+    if (auto cause = ill_posedness(collocation_, time_.to - t))
+      throw GaveUp{GaveUp::Reason::ill_posed, *std::move(cause)};
+  }
+  const bool fit = opening_.take(std::min(horizon, std::max(stop() - from, 1e-3 * horizon)), stop() - from);
+  if (!stepper_) {
+    const bool automatic = options_.method == pde::Method::automatic && options_.order == 0;
+    choose_stepper(automatic ? carries_waves(collocation_, time_.to - t)
+                             : options_.method == pde::Method::esdirk);
+  }
+  frame_.push(next_);
+  Span& span = new_span();
+  span.from = from;
+  span.order = 1;
+  frame_.describe(2, span);
+  if (const auto given = evolving(collocation_.model());
+      first && !std::ranges::all_of(given, std::identity())) {
+    trajectory_.start = span.levels[1] = std::make_shared<const Level>(
+        Level{0, completed(trajectory_.start->pieces, frame_[0].level->pieces, collocation_.model())});
+    for (int i = 0; i < std::ssize(given); ++i) {
+      if (!given[i]) trajectory_.start_scales[i] = collocation_.magnitude(frame_[0].samples.data(), i);
+    }
+  }
+  // The next step has an error estimate, which may well allow this much more.
+  constexpr double leap = 100;
+  pace_ = {leap * (frame_.now() - from), 1, 0, 0};
+  until_motion_ = motion_rest_ = 0;
+  if (!fit) frame_.keep(1);
+  record(span);
+}
+
+void Integrator::restart(double t) {
+  corrector_.origin = t;
+  frame_.restart();
+  frame_.set_lines(frame_.mesh());
+  opening_.reset();
+  ramp_ = true;
+}
+
+void Integrator::pass_stop() {
+  const double t = schedule_.stop();
+  if (t == time_.to) return finish(Status::solved, "Reached t = {:.10g}.");
+  if (schedule_.jumps()) restart(t);
+  look_from(t);
+}
+
+void Integrator::finish(Status status, const char* message) {
+  ended_ = true;
+  outcome_.status = status;
+  outcome_.message = fmt::format(fmt::runtime(message), trajectory_.time.to);
+}
+
+bool Integrator::observe(const Span& span) const {
+  const std::function<Profile()> profile = [&] {
+    const double t =
+        outcome_.status == Status::stopped ? trajectory_.time.to - span.origin : span.levels.front()->t;
+    return Profile(std::make_shared<const Piecewise>(interpolate(span, collocation_.model(), t)));
+  };
+  const std::function<pde::Checkpoint()> state = [&] { return checkpoint(); };
+  return options_.observer(
+      {trajectory_.time.to, span.levels.front()->t - span.from, outcome_.statistics, profile, state});
+}
+
+pde::Checkpoint Integrator::checkpoint() const {
+  State state{trajectory_,       outcome_.statistics, corrector_.origin, {},    frame_.mesh(),
+              frame_.velocity(), corrector_.reached,  corrector_.floors, pace_, one_step_};
+  for (int j = 0; j < frame_.known(); ++j) state.levels.push_back(frame_[j].level);
+  return {std::make_shared<const State>(std::move(state))};
+}
+
+}  // namespace dynacol::detail
