@@ -65,7 +65,7 @@ struct Equations {
 };
 
 /// Combines states on the fine grid, the finest solution's last.
-[[nodiscard]] estimators::Optimized<Vector> combine(const Equations& equations,
+[[nodiscard]] estimators::Optimized<Vector> combine(const Equations& given,
                                                     const std::vector<Vector>& solutions,
                                                     const std::vector<Vector>& basis,
                                                     const OptimizedOptions& options);
