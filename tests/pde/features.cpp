@@ -62,6 +62,21 @@ TEST_CASE("broad functions have no features") {
   CHECK(model->sightings.empty());
 }
 
+TEST_CASE(
+    "a divisor or a leading coefficient that nearly vanishes makes a spot, and one that does makes none") {
+  const auto spots = [](const std::function<F(F, F)>& right_side) {
+    return pde::Problem({.unknowns = {{"u"}}, .domain = {0, 1}, .periodic = true})
+        .equations([&](F x, F, F u) { return u.t() == right_side(x, u); })
+        .initial([](F) { return 0; })
+        .model()
+        ->spots;
+  };
+  const auto near_zero = [](F x) { return 1e-6 + pow(x - 0.3, 2); };
+  CHECK(fits(spots([=](F x, F u) { return u.xx() - u / near_zero(x); }).at(0), 0.3, 1e-3));
+  CHECK(fits(spots([=](F x, F u) { return near_zero(x) * u.xx(); }).at(0), 0.3, 1e-3));
+  CHECK(spots([](F x, F u) { return u.xx() + u.x() / x + u / (x - 0.4); }).empty());
+}
+
 TEST_CASE("a flash that is narrow in both x and t is sighted") {
   const double width = GENERATE(1e-2, 1e-4, 1e-6);
   const bool gaussian = GENERATE(true, false);

@@ -151,6 +151,7 @@ class Compiler {
       append(nodes_.conditions, joint.conditions);
     }
     if (model_.periodic) join_ends();
+    append(features.narrow, find_near_poles(calculus_, nodes_.equations, model_.unknowns));
     keep_spots(features.narrow);
   }
 

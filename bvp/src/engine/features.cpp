@@ -201,6 +201,37 @@ Features find_features(Calculus& calculus, std::span<const Node> roots, const Ax
   return Search(calculus, axis).run(roots);
 }
 
+std::vector<Range> find_near_poles(Calculus& calculus, std::span<const Node> equations,
+                                   std::span<const Unknown> unknowns) {
+  Graph& graph = calculus.graph;
+  const auto in_x_alone = [&](Node node) { return (graph[node].uses & ~uses::opaque) == uses::x; };
+  if (std::ranges::none_of(equations, [&](Node node) { return (graph[node].uses & uses::x) != 0; }))
+    return {};
+  std::set<Node> divisors;
+  for (const Node node : graph.parts(equations)) {
+    if (graph[node].op == Op::divide && !in_x_alone(node) && in_x_alone(graph[node].b))
+      divisors.insert(graph[node].b);
+  }
+  for (std::size_t i = 0; i < unknowns.size(); ++i) {
+    const Node highest = graph.unknown(static_cast<int>(i), unknowns[i].order);
+    const auto partials =
+        gradients(graph, equations.subspan(i, 1), [&](Node node) { return node == highest; })[0];
+    if (!partials.empty() && in_x_alone(partials[0].derivative)) divisors.insert(partials[0].derivative);
+  }
+  // A zero that is near shows in a few samples, as a fall of the divisor by more than this.
+  constexpr double least_fall = 10;
+  auto places = dense_places(calculus.domain, 61);
+  places.insert(places.end(), {calculus.domain.from, calculus.domain.to});
+  std::vector<Node> reciprocals;
+  for (const Node divisor : divisors) {
+    const auto [low, high] = std::ranges::minmax(Curve(graph, divisor)(places));
+    const double fall = std::max(low / high, high / low);
+    if (fall > least_fall && std::isfinite(fall))
+      reciprocals.push_back(graph.apply(Op::divide, graph.constant(1), divisor));
+  }
+  return find_features(calculus, reciprocals, {Op::x, calculus.domain}).narrow;
+}
+
 void tidy(std::vector<double>& places, std::optional<Range> range, std::span<const double> taken) {
   std::erase_if(places, [](double place) { return !std::isfinite(place); });
   std::ranges::sort(places);

@@ -27,6 +27,12 @@ struct Axis {
 /// Searches those parts of the roots that depend on the variable alone.
 [[nodiscard]] Features find_features(Calculus& calculus, std::span<const Node> roots, const Axis& axis);
 
+/// Where lowered equations all but divide by zero: the narrow peaks of 1/d, for each d in x alone that
+/// divides something else, or multiplies a highest derivative. A d that does reach zero is left to the
+/// solver.
+[[nodiscard]] std::vector<Range> find_near_poles(Calculus& calculus, std::span<const Node> equations,
+                                                 std::span<const Unknown> unknowns);
+
 /// Sorts places, and drops those that are outside the open range, or at a rounding error from the one before
 /// or from one of `taken`, which ascends.
 void tidy(std::vector<double>& places, std::optional<Range> range, std::span<const double> taken = {});

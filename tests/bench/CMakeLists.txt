@@ -1,0 +1,18 @@
+find_package(SUNDIALS 6 QUIET CONFIG)
+
+add_executable(bench main.cpp measure.cpp catalogue.cpp precision.cpp differences.cpp odeint.cpp fronts.cpp
+                     scaling.cpp kernels.cpp)
+target_link_libraries(bench PRIVATE dynacol::problems dynacol::plots dynacol_flags Boost::headers TBB::tbb)
+target_compile_definitions(bench PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                         DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
+if(TARGET SUNDIALS::cvode)
+  target_sources(bench PRIVATE cvode.cpp)
+  target_link_libraries(bench PRIVATE SUNDIALS::cvode)
+  target_compile_definitions(bench PRIVATE DYNACOL_CVODE)
+endif()
+dynacol_own_code(bench)
+# Only the rivals and the measurement of the peak need to be fast.
+set_source_files_properties(main.cpp measure.cpp catalogue.cpp precision.cpp fronts.cpp scaling.cpp
+                            PROPERTIES COMPILE_OPTIONS -O0)
+
+add_test(NAME "bench: the catalogue runs" COMMAND bench --only catalogue --seconds 0)

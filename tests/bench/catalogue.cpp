@@ -1,0 +1,39 @@
+#include <fmt/core.h>
+
+#include <dynacol/problems/file.hpp>
+
+#include "bench.hpp"
+
+namespace dynacol::bench {
+
+void catalogue(const Settings& settings) {
+  print_heading(
+      "The catalogue",
+      "The true error is the largest over x and ten times, in the measure of the tolerance. Where no exact\n"
+      "solution is known, it is the distance from a solve at tolerance 1e-11.",
+      {"problem", "tolerance", "ms", "steps", "rejected", "intervals", "true error"});
+  for (const auto& chosen : problems::catalogue()) {
+    const Truth truth(chosen);
+    for (const double tolerance : {1e-4, 1e-6, 1e-8}) {
+      const auto solution = timed(chosen, settings, {.tolerance = tolerance});
+      const Statistics& cost = solution.statistics;
+      print_row({chosen.name, fmt::format("{:.0e}", tolerance), milliseconds(solution),
+                 std::to_string(cost.steps), std::to_string(cost.rejected_steps),
+                 fmt::format("{:.0f}", cost.mean_intervals), fmt::format("{:.1e}", truth.error(solution))});
+    }
+  }
+}
+
+void files(const Settings& settings) {
+  print_heading("Problem files against C++", "The same problems, at the default tolerance.",
+                {"problem", "file, ms", "C++, ms", "ratio"});
+  for (const auto& chosen : problems::catalogue()) {
+    const auto file = problems::File::read(DYNACOL_SOURCE_DIR "/problems/examples/" + chosen.name + ".toml");
+    const auto typed = timed({chosen.name, file.pde(), file.time()}, settings);
+    const auto compiled = timed(chosen, settings);
+    print_row({chosen.name, milliseconds(typed), milliseconds(compiled),
+               fmt::format("{:.2f}", typed.statistics.seconds / compiled.statistics.seconds)});
+  }
+}
+
+}  // namespace dynacol::bench
