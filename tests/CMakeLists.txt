@@ -33,6 +33,8 @@ dynacol_tests(catalogue dynacol::problems)
 add_dependencies(test-catalogue burgers shock-tube)
 dynacol_tests(sweep dynacol_sweep)
 dynacol_tests(problems dynacol::problems)
+dynacol_tests(command dynacol::problems)
+add_dependencies(test-command dynacol)
 
 # fuzz/run.sh builds and runs these. Here they are only compiled, which also shows them to clang-tidy.
 add_library(fuzz-targets OBJECT fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp)

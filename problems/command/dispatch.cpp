@@ -37,7 +37,7 @@ void assign(const Flag& flag, const std::string& text, Target& target) {
     const auto number = detail::to_number(detail::plain(text));
     if (!number) refuse("a number");
     if constexpr (std::is_integral_v<Target>) {
-      constexpr auto largest = static_cast<double>(std::numeric_limits<Target>::max() / 2);
+      constexpr auto largest = static_cast<double>(std::numeric_limits<Target>::max()) / 2;
       if (*number != std::floor(*number) || std::abs(*number) > largest) {
         refuse(fmt::format("a whole number, at most {:.0e}", largest));
       }

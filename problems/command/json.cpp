@@ -1,5 +1,6 @@
 #include "json.hpp"
 
+#include <cmath>
 #include <type_traits>
 
 #include <nlohmann/json.hpp>
@@ -38,6 +39,14 @@ Json& Json::operator[](const std::string& key) {
     if (member.first == key) return member.second;
   }
   return members.emplace_back(key, Json()).second;
+}
+
+std::optional<double> Json::number(const std::string& key) const {
+  for (const auto& [name, member] : std::get<Object>(value_)) {
+    const double* found = std::get_if<double>(&member.value_);
+    if (name == key && found != nullptr && std::isfinite(*found)) return *found;
+  }
+  return std::nullopt;
 }
 
 std::string Json::text() const {

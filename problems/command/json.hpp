@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 #include <variant>
@@ -30,6 +31,8 @@ class Json {
 
   /// A member of an object, added at the end if it is new.
   Json& operator[](const std::string& key);
+  /// A member that is a finite floating-point number, if there is one.
+  [[nodiscard]] std::optional<double> number(const std::string& key) const;
   /// Indented, with a newline at the end.
   [[nodiscard]] std::string text() const;
   [[nodiscard]] const Value& value() const { return value_; }

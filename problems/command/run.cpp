@@ -51,6 +51,15 @@ std::optional<double> true_error(const Run& run) {
   return worst;
 }
 
+/// The library's advice names its options, which the command's user knows as flags.
+void name_flags(std::string& message) {
+  for (const auto& [option, flag] :
+       {std::pair("max_intervals", "--max-intervals"), std::pair("max_steps", "--max-steps")}) {
+    const std::size_t at = message.find(option);
+    if (at != std::string::npos) message.replace(at, std::string_view(option).size(), flag);
+  }
+}
+
 void add_figures(Run& run) {
   const Statistics& statistics = run.outcome().statistics;
   Json& summary = run.summary;
@@ -68,8 +77,7 @@ void add_figures(Run& run) {
   summary["evaluations"] = statistics.evaluations;
   summary["seconds"] = statistics.seconds;
   if (run.bvp) summary["error_estimate"] = run.bvp->error_estimate;
-  run.true_error = true_error(run);
-  if (run.true_error) summary["true_error"] = *run.true_error;
+  if (const auto error = true_error(run)) summary["true_error"] = *error;
 }
 
 }  // namespace
@@ -96,7 +104,8 @@ void solve(Run& run, const Features& features, int repeat) {
   run.summary["message"] = "";
   add_figures(run);
   for (const auto& feature : features) feature->finish(run);
-  const Outcome& outcome = run.outcome();
+  Outcome& outcome = run.outcome();
+  name_flags(outcome.message);
   run.summary["status"] = !outcome.ok() ? "failed" : outcome.status == Status::stopped ? "stopped" : "solved";
   run.summary["message"] = outcome.message;
   run.summary["warnings"] = outcome.warnings;

@@ -51,8 +51,7 @@ struct Run {
   /// One of the two is set by the solve. Its status, message and warnings go to the user.
   std::optional<pde::Solution> pde = {};
   std::optional<bvp::Solution> bvp = {};
-  plots::MeshSequence meshes = {};        ///< Of a boundary value problem, after `keep_for_pictures`.
-  std::optional<double> true_error = {};  ///< With an exact solution.
+  plots::MeshSequence meshes = {};  ///< Of a boundary value problem, after `keep_for_pictures`.
   std::map<std::string, std::function<plots::detail::Figure()>> figures =
       {};                   ///< Further ones, by file name.
   Json summary = {};        ///< For --summary.
