@@ -26,8 +26,9 @@ std::vector<Run> frontier(std::vector<Run> runs) {
   std::ranges::sort(runs, {}, &Run::seconds);
   std::vector<Run> best;
   constexpr double useless = 0.1;
+  constexpr double least_gain = 0.95;
   for (const Run& run : runs) {
-    if (run.error < (best.empty() ? useless : best.back().error)) best.push_back(run);
+    if (run.error < (best.empty() ? useless : least_gain * best.back().error)) best.push_back(run);
   }
   return best;
 }
@@ -109,7 +110,9 @@ void precision(const Settings& settings) {
       results.push_back(integrator == nullptr ? dynacol_runs(chosen, truth, brief)
                                               : rival_runs(integrator, chosen, truth, brief));
       plots::detail::Series series = {.style = plots::detail::Style::line_points};
-      if (figure.panels.empty()) series.label = integrator == nullptr ? name : "differences, " + name;
+      // The key goes beside the first row.
+      if (std::ssize(figure.panels) == figure.columns - 1)
+        series.label = integrator == nullptr ? name : "differences, " + name;
       for (const Run& run : results.back()) {
         series.x.push_back(run.error);
         series.y.push_back(run.seconds);

@@ -53,7 +53,7 @@ TEST_CASE("shock-tube finds Sod's waves, and without gnuplot keeps its pictures'
   CHECK(after(ran.out, "contact      x =") == Approx(0.6 * 0.92745).margin(2e-3));
   CHECK(after(ran.out, "L1 distance") < 3e-3);
   CHECK(shell.read("sod.csv").starts_with("t,x,r,m,E,density,velocity,pressure\n0,-5,"));
-  for (const std::string name : {"mesh", "profiles", "steps", "animation"}) {
+  for (const std::string name : {"mesh.svg", "profiles.svg", "steps.svg", "animation.gif"}) {
     CHECK(std::filesystem::exists(shell / "pictures/" + name + ".gp"));
   }
 }
