@@ -5,6 +5,12 @@ add_executable(bench main.cpp measure.cpp catalogue.cpp precision.cpp difference
 target_link_libraries(bench PRIVATE dynacol::problems dynacol::plots dynacol_flags Boost::headers TBB::tbb)
 target_compile_definitions(bench PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                          DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
+set(compile "'${CMAKE_CXX_COMPILER}' -std=c++20 -O2 -c '${CMAKE_CURRENT_SOURCE_DIR}/user.cpp'")
+foreach(folder lib bvp pde plots)
+  string(APPEND compile " -I'${PROJECT_SOURCE_DIR}/${folder}/include'")
+endforeach()
+set_source_files_properties(catalogue.cpp PROPERTIES COMPILE_DEFINITIONS
+                            "DYNACOL_COMPILE_EXAMPLE=\"${compile} -o '${CMAKE_CURRENT_BINARY_DIR}/user.o'\"")
 if(TARGET SUNDIALS::cvode)
   target_sources(bench PRIVATE cvode.cpp)
   target_link_libraries(bench PRIVATE SUNDIALS::cvode)

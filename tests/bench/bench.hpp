@@ -17,6 +17,7 @@ struct Settings {
 
 void catalogue(const Settings& settings);
 void files(const Settings& settings);
+void compiling(const Settings& settings);
 void precision(const Settings& settings);
 void thinning(const Settings& settings);
 void events(const Settings& settings);

@@ -1,3 +1,9 @@
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdlib>
+#include <stdexcept>
+
 #include <fmt/core.h>
 
 #include <dynacol/problems/file.hpp>
@@ -34,6 +40,32 @@ void files(const Settings& settings) {
     print_row({chosen.name, milliseconds(typed), milliseconds(compiled),
                fmt::format("{:.2f}", typed.statistics.seconds / compiled.statistics.seconds)});
   }
+}
+
+void compiling(const Settings& settings) {
+  print_heading("Before the first solve",
+                "Turning lambdas into a model, which later solves reuse; and compiling a user's file.",
+                {"what", "ms"});
+  const auto fastest = [&](const auto& work) {
+    double best = HUGE_VAL;
+    for (double spent = 0; spent <= settings.seconds;) {
+      const auto start = std::chrono::steady_clock::now();
+      work();
+      const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      best = std::min(best, seconds);
+      spent += seconds;
+    }
+    return fmt::format("{:.3f}", 1e3 * best);
+  };
+  for (const auto& chosen : problems::catalogue()) {
+    // Adding nothing gives a problem that has no model yet.
+    print_row({chosen.name, fastest([&] { (void)chosen.problem.hints({}).model(chosen.time); })});
+  }
+  print_row({"a user's file, -O2", fastest([] {
+               // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs.
+               if (std::system(DYNACOL_COMPILE_EXAMPLE) != 0)
+                 throw std::runtime_error("the example does not compile");
+             })});
 }
 
 }  // namespace dynacol::bench

@@ -1,5 +1,10 @@
 #include <algorithm>
+#include <cfenv>
 #include <cmath>
+
+#ifdef __SSE2__
+#include <pmmintrin.h>
+#endif
 
 #include <fmt/core.h>
 
@@ -20,6 +25,19 @@ struct Run {
   double tolerance;
   double intervals;
 };
+
+/// The tails of fronts underflow, and subnormal numbers would slow the rivals manyfold. This makes them zero.
+std::vector<double> without_subnormals(Integrator* integrator, const Differences& system, double tolerance,
+                                       Deadline deadline) {
+  std::fenv_t saved;
+  std::fegetenv(&saved);
+#ifdef __SSE2__
+  _mm_setcsr(_mm_getcsr() | _MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON);
+#endif
+  auto values = integrator(system, tolerance, deadline);
+  std::fesetenv(&saved);
+  return values;
+}
 
 /// The runs that no other beats in both time and error, fastest first.
 std::vector<Run> frontier(std::vector<Run> runs) {
@@ -57,7 +75,7 @@ std::vector<Run> rival_runs(Integrator* integrator, const problems::Case& chosen
       double fastest = HUGE_VAL;
       for (double spent = 0; spent <= settings.seconds;) {
         const auto start = Clock::now();
-        u = integrator(system, tolerance, start + limit);
+        u = without_subnormals(integrator, system, tolerance, start + limit);
         const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
         fastest = std::min(fastest, seconds);
         spent += seconds;

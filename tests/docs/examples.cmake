@@ -1,7 +1,7 @@
 # Makes a program of a page's ```cpp blocks, and a list of what it must print, from the ```text block that
 # follows any of them. Usage: cmake -DPAGE=cpp.md -DOUTPUT=folder/name -P examples.cmake
 #
-# A first block that has a main() stands alone. Otherwise the blocks become the body of one, each in a scope
+# A first block that has a main() stands alone, and must be short. Otherwise the blocks become the body of one, each in a scope
 # inside that of the one before, with their #include lines at the top.
 cmake_minimum_required(VERSION 3.22)
 file(READ ${PAGE} text)
@@ -24,6 +24,11 @@ while(TRUE)
   endif()
   if(block MATCHES "int main\\(" AND body STREQUAL "")
     set(program "${block}")
+    string(REGEX MATCHALL "\n" breaks "${block}")
+    list(LENGTH breaks lines)
+    if(lines GREATER_EQUAL 20)
+      message(FATAL_ERROR "The first example in ${PAGE} has ${lines} lines; it must have fewer than 20")
+    endif()
     break()
   endif()
   string(REGEX MATCHALL "#include[^\n]*\n" lines "${block}")
