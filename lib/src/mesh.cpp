@@ -74,12 +74,13 @@ double Mesher::plan(std::span<const double> mesh, std::span<const double> widths
   return total;
 }
 
-void Mesher::make(std::span<const double> mesh, std::vector<double>& made) const {
+void Mesher::make(std::span<const double> mesh, std::vector<double>& made, double intervals) const {
+  const double spare = std::max(0.0, intervals - static_cast<double>(ends_.size() - 1));
   made.assign(1, mesh[0]);
   int start = 0;
   for (const int end : ends_) {
     const double count = counts_[end] - counts_[start];
-    const int parts = static_cast<int>(std::ceil(count - 1e-9));
+    const int parts = static_cast<int>(std::max(std::ceil(count - 1e-9), spare * (count / counts_.back())));
     for (int j = 1, i = start; j < parts; ++j) {
       const double wanted = counts_[start] + count * j / parts;
       while (i + 1 < end && counts_[i + 1] < wanted) ++i;

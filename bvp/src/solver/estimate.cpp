@@ -1,7 +1,10 @@
 // The part of Refiner that confirms a solution and estimates its error.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+
+#include <dynacol/lib/detail/basis.hpp>
 
 #include "refiner.hpp"
 
@@ -10,101 +13,149 @@ namespace {
 
 constexpr double tiny = std::numeric_limits<double>::min();
 
-/// A piece's values at its left and right ends.
-std::pair<double, double> at_ends(const Piecewise& pieces, int interval, int unknown) {
-  const double* c = pieces.piece(interval, unknown);
-  double left = 0;
-  double right = 0;
-  for (int power = pieces.terms - 1; power >= 0; --power) {
-    left = c[power] - left;
-    right += c[power];
+/// Room for the Gauss points of an interval and its two ends.
+using Points = std::array<double, max_points + 2>;
+
+Points values_at(const Points& s, const double* coefficients, int terms) {
+  Points values = {};
+  for (int power = terms - 1; power >= 0; --power) {
+    for (std::size_t q = 0; q < s.size(); ++q) values[q] = values[q] * s[q] + coefficients[power];
   }
-  return {left, right};
+  return values;
 }
 
 }  // namespace
 
-// The solutions are compared at the mesh points too: a mode that the mesh does not resolve hides from
-// the Gauss points.
+// The ends are compared too, since a mode that the mesh does not resolve hides from the Gauss points. Places
+// are kept relative to their interval: in a thin layer, the rounding of x itself would pass for an error.
 void Refiner::compare() {
   const Collocation& system = newton.system;
   const Measure& measure = system.measure;
-  const double* fine = newton.samples();
-  const double* before = samples_.fit(system.size());
-  system.sample(coarse, samples_.data());
-  const int unknowns = solution.unknowns();
+  const int points = system.points();
   const std::size_t stride = system.blocks().stride();
+  Points fractions = {};
+  std::copy_n(system.blocks().fractions(), points, fractions.begin());
+  fractions.at(points + 1) = 1;
   auto& errors = estimate.intervals;
   errors.assign(solution.intervals(), 0.0);
-  double worst = 0;
-  for (int u = 0; u < std::ssize(measure.scales); ++u) {
-    const double scale = measure.scales[u] + tiny;
-    const double tolerance = measure.tolerances[u];
-    const auto apart = [&](double a, double b) {
-      return std::abs(a - b) / (tolerance * (scale + std::abs(a)));
-    };
-    for (std::size_t q = 0; u < unknowns && q < system.row_size(); q += stride) {
-      const std::size_t first = system.row(u) + q;
-      for (std::size_t i = 0; i < errors.size(); ++i) {
-        const double error = apart(fine[first + i], before[first + i]);
-        errors[i] = error > errors[i] ? error : errors[i];
+  estimate.truncation = 0;
+  const auto note = [&](double error, int which) {
+    if (error > estimate.truncation) estimate.truncation = error, estimate.unknown = which;
+    return error;
+  };
+  for (int i = 0; i < solution.intervals(); ++i) {
+    const double stretch = 2 / (coarse.mesh[i / 2 + 1] - coarse.mesh[i / 2]);
+    const double first = (solution.mesh[i] - coarse.mesh[i / 2]) * stretch - 1;
+    const double span = (solution.mesh[i + 1] - solution.mesh[i]) * stretch;
+    Points s;
+    for (std::size_t q = 0; q < s.size(); ++q) s[q] = first + span * fractions[q];
+    for (int u = 0; u < solution.unknowns(); ++u) {
+      const Points before = values_at(s, coarse.piece(i / 2, u), coarse.terms);
+      double left = 0;
+      double right = 0;
+      for (int power = solution.terms - 1; power >= 0; --power) {
+        left = solution.piece(i, u)[power] - left;
+        right += solution.piece(i, u)[power];
       }
+      double change = std::max(std::abs(left - before[points]), std::abs(right - before[points + 1]));
+      double least = std::min(std::abs(left), std::abs(right));
+      const double* fine = newton.samples() + system.row(u) + i;
+      for (int q = 0; q < points; ++q) {
+        change = std::max(change, std::abs(fine[q * stride] - before[q]));
+        least = std::min(least, std::abs(fine[q * stride]));
+      }
+      errors[i] =
+          std::max(errors[i], note(change / (measure.tolerances[u] * (measure.scales[u] + least) + tiny), u));
     }
-    for (int i = 0; u < unknowns && i < solution.intervals(); i += 2) {
-      const auto [left, right] = at_ends(coarse, i / 2, u);
-      const double middle = coarse.piece(i / 2, u)[0];
-      const auto first = at_ends(solution, i, u);
-      const auto second = at_ends(solution, i + 1, u);
-      errors[i] = std::max({errors[i], apart(first.first, left), apart(first.second, middle)});
-      errors[i + 1] = std::max({errors[i + 1], apart(second.first, middle), apart(second.second, right)});
-    }
-    const double largest = u < unknowns ? std::ranges::max(errors)
-                                        : apart(solution.scalars[u - unknowns], coarse.scalars[u - unknowns]);
-    if (largest > worst) worst = largest, estimate.unknown = u;
   }
-  estimate.truncation = worst;
+  for (int i = 0, which = solution.unknowns(); i < std::ssize(solution.scalars); ++i, ++which) {
+    const double size = measure.scales[which] + std::abs(solution.scalars[i]);
+    note(std::abs(solution.scalars[i] - coarse.scalars[i]) / (measure.tolerances[which] * size + tiny),
+         which);
+  }
 }
 
-void Refiner::estimate_rounding() {
+// The change bounds the finer solution's error where halving at least halves the error. Where it does less,
+// the errors still to come add up to more. How slowly the top terms fall tells by how much.
+void Refiner::allow_for_slow_convergence(double coarse_roughness) {
+  constexpr double slowest_ratio = 0.9;
+  // Halving cuts a smooth function's top term far more than this.
+  constexpr double slow_ratio = 1.0 / 8;
+  // Top terms below this share of the largest may be its echo.
+  constexpr double notable = 0.01;
+  // More slow intervals than this are the echo of an error made elsewhere, or rounding.
+  constexpr std::size_t most_singular = 12;
+  // At a singular point the error can fall more slowly than the top term, and by fits.
+  constexpr double singular_margin = 8;
+  const double least = std::max(notable * roughness_, estimate.rounding);
+  double ratio = roughness_ > least ? roughness_ / (coarse_roughness + tiny) : 0;
+  singular_.clear();
+  for (std::size_t i = 0; i < errors_.size(); ++i) {
+    if (errors_[i] < slow_ratio * coarse_errors_[i / 2]) continue;
+    if (errors_[i] <= (planner.pinned(solution.mesh[i]) ? estimate.rounding / 10 : least)) continue;
+    // A smooth function's top term can be small by chance, but then not in the nearer neighbour too.
+    const std::size_t nearer = std::clamp<std::size_t>(i + 2 * (i % 2), 1, errors_.size()) - 1;
+    const bool chance =
+        coarse_errors_[i / 2] < errors_[i] && errors_[i] < slow_ratio * coarse_errors_[nearer / 2];
+    if (!chance) singular_.push_back(static_cast<int>(i));
+  }
+  if (singular_.size() > std::min(most_singular, errors_.size() / 4)) singular_.clear();
+  for (const int i : singular_) ratio = std::max(ratio, errors_[i] / (coarse_errors_[i / 2] + tiny));
+  ratio = std::min(ratio, slowest_ratio);
+  estimate.truncation *=
+      std::max(singular_.empty() && !planner.pinned() ? 1 : singular_margin, 2 * ratio / (1 - ratio));
+}
+
+// Two meshes can agree on a wrong solution if both miss a mode that the problem barely fixes. They then
+// disagree on how strongly that mode answers a disturbance.
+void Refiner::estimate_rounding(double coarse_condition) {
   // The mean error of rounding a number once. The disturbance has one sign throughout, and errors do not.
   constexpr double rounding_error = std::numeric_limits<double>::epsilon() / 8;
-  const Measure& measure = newton.system.measure;
-  const auto& response = newton.response();
-  const bool all_zero = std::ranges::max(measure.scales) == 0;
-  estimate.rounding = estimate.condition = 0;
-  for (std::size_t i = 0; i < response.size(); ++i) {
-    if (measure.scales[i] == 0 && !all_zero) continue;
-    const double condition = response[i] / (all_zero ? 1 : measure.scales[i]);
-    estimate.condition = std::max(estimate.condition, std::isnan(condition) ? 1 / tiny : condition);
-    if (all_zero) continue;
-    // Evaluating a piece costs a few roundings, however well conditioned the problem.
-    constexpr double evaluation = 16;
-    const double error = (evaluation + estimate.condition) * rounding_error / measure.tolerances[i];
-    estimate.rounding = std::max(estimate.rounding, error);
+  // Evaluating a piece costs a few roundings, however well conditioned the problem.
+  constexpr double evaluation = 16;
+  // A condition below this hides nothing.
+  constexpr double mild = 100;
+  // Two conditions agree within this share. Huge ones may be rounding alone, and must not agree by chance.
+  constexpr double agreement = 0.2;
+  constexpr double close_agreement = 1e-3;
+  const auto rounding = [&] { return (evaluation + estimate.condition) * rounding_error / tolerance_; };
+  const double condition = estimate.condition = newton.condition({.idle_terms = true});
+  estimate.settled = std::max(condition, coarse_condition) < mild ||
+                     std::abs(condition - coarse_condition) <
+                         (condition > as_good_as_singular ? close_agreement : agreement) * condition ||
+                     planner.harmless(newton.system);
+  if (std::ranges::max(newton.system.measure.scales) == 0) {
+    // Zero is exact, whether or not there are other solutions.
+    estimate.settled = estimate.settled || condition > as_good_as_singular;
+    estimate.rounding = 0;
+    return;
   }
-  estimate.rounding += newton.noise();
+  // Rounding changes no term that is zero.
+  if (condition > mild) estimate.condition = newton.condition({});
+  estimate.rounding = rounding() + newton.noise();
+  if (!estimate.settled) estimate.condition = condition;
 }
 
 Ending Refiner::confirm() {
   // From the coarse solution, Newton's method needs no damping unless that solution is false.
   constexpr Effort effort = {.iterations = 8, .least_damping = 0.2, .trusting = true};
   constexpr double goal = 0.02;
-  // The change bounds the finer solution's error where halving at least halves the error. Where it does less,
-  // as at a singular point, the errors still to come add up to more: at most this many times the change.
-  constexpr double slowest_ratio = 0.9;
+
   const double rough = roughness_;
+  const double coarse_condition = newton.condition({.idle_terms = true});
+  std::swap(coarse_errors_, errors_);
   mesh = halved(solution.mesh);
   estimate.truncation = std::numeric_limits<double>::infinity();
   const Ending ending = solve_here(goal, effort);
   if (ending != Ending::done) return ending;
   std::swap(coarse, newton.pieces);
   compare();
-  estimate_rounding();
-  // Top terms far below the change are not its cause.
-  if (roughness_ > estimate.truncation / 100 && roughness_ > estimate.rounding) {
-    const double ratio = std::min(slowest_ratio, roughness_ / (rough + tiny));
-    estimate.truncation *= std::max(1.0, 2 * ratio / (1 - ratio));
+  if (estimate.truncation > 1 || std::ranges::max(newton.floors()) > 0) {
+    const bool had_zeros = std::ranges::max(newton.floors()) > 0;
+    if (newton.find_zeros() || had_zeros) compare();
   }
+  estimate_rounding(coarse_condition);
+  allow_for_slow_convergence(rough);
   return Ending::done;
 }
 

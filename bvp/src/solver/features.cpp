@@ -14,7 +14,7 @@ namespace {
 constexpr double widest_share = 1.0 / 64;
 /// ...this many times, which reaches 1e-11.
 constexpr int halvings = 30;
-/// The width taken where the equations show no feature, as at a spike in the guess.
+/// Features are found down to this width. Narrower ones are pointed out by the user, who gives no width.
 constexpr double usual_share = 1e-4;
 
 /// The largest step, among those tried, on which a function shows most of its sharpest curvature; else 0.
@@ -67,9 +67,13 @@ double width_at(const Model& model, const Piecewise& guess, double hint) {
 }  // namespace
 
 void find_features(const Model& model, const Piecewise& guess, std::vector<Cap>& caps) {
-  for (const double hint : model.hints) {
+  for (const Range spot : model.spots) caps.push_back({spot.from, spot.to, (spot.to - spot.from) / 2});
+  const double length = model.domain.to - model.domain.from;
+  for (const Range spot : model.spots) {
+    if (spot.to - spot.from > 4 * usual_share * length) continue;
+    const double hint = (spot.from + spot.to) / 2;
     const double width = width_at(model, guess, hint);
-    caps.push_back({hint - 4 * width, hint + 4 * width, 2 * width});
+    if (8 * width < spot.to - spot.from) caps.push_back({hint - 4 * width, hint + 4 * width, 2 * width});
   }
 }
 

@@ -51,7 +51,8 @@ void Layers::climb(double x, int sample, int direction, std::vector<Cap>& caps) 
       // Where the rate grows, as from a turning point, the layer is narrower than its e-folds suggest.
       const double width =
           std::min(std::abs(place - last), 2 * (rungs_[rung] - (rung > 0 ? rungs_[rung - 1] : 0)) / there);
-      caps.push_back({std::min(last, place), std::max(last, place), width});
+      const double start = std::abs(place - last) > 2 * width ? place - direction * 2 * width : last;
+      caps.push_back({std::min(start, place), std::max(start, place), width});
       last = place;
       if (rung + 1 == rungs_.size() || rungs_[rung] > enough_decay(there)) return;
     }
@@ -165,20 +166,77 @@ void Layers::follow_reaction(const Collocation& system, int point, int direction
   }
 }
 
-void Layers::find(const Collocation& system, double accuracy, std::vector<Cap>& caps) {
-  const Model& model = system.model();
+void Layers::find_leading(const Model& model) {
+  if (!leading_.empty()) return;
   const Shape& shape = model.equations->shape();
-  if (system.blocks().shape().states == 0) return;
-  length_ = model.domain.to - model.domain.from;
-  set_rungs(std::max(system.blocks().shape().powers - 1, 2), accuracy);
-  leading_.assign(model.size(), {});
+  leading_.resize(model.size());
   for (int e = 0; e < std::ssize(shape.entries); ++e) {
     const Input& input = shape.inputs[shape.entries[e].input];
     if (input.kind != Input::Kind::field || input.index != shape.entries[e].output) continue;
     const int order = model.unknowns[input.index].order;
     if (order > 0 && input.dx == order) leading_[input.index].top = e;
     if (input.dx == order - 1) leading_[input.index].next = e;
+    if (input.dx == order - 2) leading_[input.index].third = e;
   }
+}
+
+// For a u'' + b u' + c u, the frequency's square is c / a - (b / 2a)^2.
+void Layers::find_waves(const Collocation& system, std::vector<Cap>& caps) const {
+  const auto& mesh = system.mesh();
+  for (const Leading& leading : leading_) {
+    if (leading.top < 0 || leading.third < 0) continue;
+    for (int i = 0; i < system.intervals(); ++i) {
+      // The mean keeps a singular point, where the square is huge at one sample, from counting much.
+      double mean = 0;
+      for (int q = 0; q < system.points(); ++q) {
+        const std::size_t p = static_cast<std::size_t>(q) * system.blocks().stride() + i;
+        const double top = system.jacobian(leading.top)[p];
+        const double drift = leading.next < 0 ? 0 : system.jacobian(leading.next)[p] / (2 * top);
+        const double square = system.jacobian(leading.third)[p] / top - drift * drift;
+        if (square > 0) mean += system.blocks().shape().weights[q] / 2 * std::sqrt(square);
+      }
+      if (mean * (mesh[i + 1] - mesh[i]) > 2 * rungs_[0])
+        caps.push_back({mesh[i], mesh[i + 1], rungs_[0] / mean});
+    }
+  }
+}
+
+// One equation a u'' + b u' + c u = f, with the value given at each end, and c / a nowhere positive. Either b
+// keeps its sign, or c is not small beside it.
+bool Layers::harmless(const Collocation& system) {
+  const Model& model = system.model();
+  const auto& globals = system.pattern().globals;
+  if (model.size() != 1 || model.unknowns[0].order != 2 || globals.size() != 2 || model.periodic)
+    return false;
+  const auto is_end_value = [&](const Global& global) {
+    const Input& what = global.what;
+    return what.kind == Input::Kind::point && what.dx == 0 &&
+           (what.x == model.domain.from || what.x == model.domain.to);
+  };
+  find_leading(model);
+  const Leading leading = leading_[0];
+  if (!std::ranges::all_of(globals, is_end_value) || leading.top < 0) return false;
+  const double length = model.domain.to - model.domain.from;
+  const double* a = system.jacobian(leading.top);
+  const double* b = leading.next < 0 ? nullptr : system.jacobian(leading.next);
+  const double* c = leading.third < 0 ? nullptr : system.jacobian(leading.third);
+  bool one_way = true;
+  bool damped = true;
+  for (std::size_t p = 0; p < system.row_size(); ++p) {
+    const double damping = c == nullptr ? 0 : -c[p] * std::copysign(1.0, a[0]);
+    if (damping < 0 || a[p] * a[0] <= 0) return false;
+    one_way = one_way && (b == nullptr || b[p] * b[0] > 0);
+    damped = damped && (b == nullptr || damping * length * least_stiffness > std::abs(b[p]));
+  }
+  return one_way || damped;
+}
+
+void Layers::find(const Collocation& system, double accuracy, std::vector<Cap>& caps) {
+  const Model& model = system.model();
+  if (system.blocks().shape().states == 0) return;
+  length_ = model.domain.to - model.domain.from;
+  set_rungs(std::max(system.blocks().shape().powers - 1, 2), accuracy);
+  find_leading(model);
   for (const Leading& leading : leading_) {
     if (leading.top < 0 || leading.next < 0) continue;
     list_rates(system, leading);

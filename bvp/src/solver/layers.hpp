@@ -24,13 +24,21 @@ class Layers {
   /// Adds caps that resolve each such decay to a relative error of `accuracy`, from the last Jacobian.
   void find(const Collocation& system, double accuracy, std::vector<Cap>& caps);
 
+  /// After `find`: adds caps that resolve the oscillations of second-order equations.
+  void find_waves(const Collocation& system, std::vector<Cap>& caps) const;
+  /// True where a maximum principle rules out a layer or an instability that the solution does not show.
+  [[nodiscard]] bool harmless(const Collocation& system);
+
  private:
-  /// An unknown's entries of the Jacobian, in its own equation, for its two highest derivatives; -1 for none.
+  /// An unknown's entries of the Jacobian, in its own equation, for its three highest derivatives; -1 for
+  /// none.
   struct Leading {
     int top = -1;
     int next = -1;
+    int third = -1;
   };
 
+  void find_leading(const Model& model);
   void set_rungs(int degree, double accuracy);
   void list_rates(const Collocation& system, Leading leading);
   void follow_convection(const Collocation& system, std::vector<Cap>& caps);
@@ -48,8 +56,8 @@ class Layers {
   std::vector<double> powers_;
 };
 
-/// Adds caps that resolve the narrow features of the equations at the model's hints. It measures their widths
-/// with the unknowns held near the values of `guess`.
+/// Adds caps that resolve the narrow features of the equations. The narrowest of the model's spots may be
+/// narrower still; it measures them, with the unknowns held near the values of `guess`.
 void find_features(const Model& model, const Piecewise& guess, std::vector<Cap>& caps);
 
 }  // namespace dynacol::detail

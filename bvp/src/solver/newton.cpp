@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace dynacol::detail {
 namespace {
@@ -14,10 +15,19 @@ constexpr double sure_contraction = 0.25;
 constexpr double chord_contraction = 0.03;
 /// A relative correction this small leaves nothing but its square, or rounding.
 constexpr double negligible = 1e-9;
-/// A relative correction that does not shrink is taken for rounding up to this size.
-constexpr double largest_noise = 1e-6;
+/// A relative correction that does not shrink may be rounding up to this size.
+constexpr double largest_noise = 1e-4;
+/// And if it grows by no more than this.
+constexpr double wildest_noise = 30;
+/// From a solution, a relative correction up to this size leaves too little to be worth a test.
+constexpr double trusted = 1e-6;
 /// An unknown that has shrunk by this factor is taken for zero, which it would only approach for ever.
 constexpr double vanished = 1e-12;
+
+/// Slopes need only be right enough for the next Jacobian...
+constexpr double slope_goal = 0.01;
+/// ...so they count this much in a correction's length.
+constexpr double slope_weight = 0.1;
 
 bool is_linear(const Model& model) {
   return model.equations->shape().linear && (!model.conditions || model.conditions->shape().linear);
@@ -27,8 +37,9 @@ bool is_linear(const Model& model) {
 
 Newton::Newton(std::shared_ptr<const Model> model, int points, double tolerance, Statistics& statistics)
     : system(std::move(model), points, tolerance, statistics),
-      least_scales(system.measure.scales),
-      linear_(is_linear(system.model())) {}
+      linear_(is_linear(system.model())),
+      least_scales_(system.measure.scales),
+      floors_(least_scales_.size(), 0.0) {}
 
 void Newton::begin(std::span<const double> mesh, const Piecewise& start) {
   system.set_mesh(mesh);
@@ -50,34 +61,85 @@ void Newton::linearize() {
 }
 
 void Newton::set_scales(const double* a, const double* b) {
-  system.measure.scales = least_scales;
+  for (std::size_t i = 0; i < floors_.size(); ++i)
+    system.measure.scales[i] = std::max(least_scales_[i], floors_[i]);
   system.raise_scales(a);
   if (b != nullptr) system.raise_scales(b);
 }
 
-// The root mean square of (a - b) + weight * (c - b), with each unknown's scale as its unit.
-double Newton::length(const double* a, const double* b, const double* c, double weight) const {
-  const int unknowns = system.model().size();
-  double total = 0;
-  for (int i = 0; i < std::ssize(least_scales); ++i) {
-    const std::size_t first = i < unknowns ? system.row(i) : system.tail() + i - unknowns;
-    const std::size_t count = i < unknowns ? system.row_size() : 1;
-    const double unit = 1 / (system.measure.scales[i] + std::numeric_limits<double>::min());
-    const auto square = [&](std::size_t p) {
-      const double part = (a[p] - b[p] + weight * (c[p] - b[p])) * unit;
-      return part * part;
-    };
-    std::array<double, batch_multiple> sums = {count == 1 ? square(first) : 0};
-    for (std::size_t p = first; count > 1 && p < first + count; p += batch_multiple) {
-      for (int lane = 0; lane < batch_multiple; ++lane) sums[lane] += square(p + lane);
+// A corner can be wrong in its slope, and so in its Jacobian, with next to no error in the values.
+void Newton::set_slope_scales() {
+  const Model& model = system.model();
+  slope_scales_.assign(model.size(), 0.0);
+  for (int u = 0; u < model.size(); ++u) {
+    if (model.unknowns[u].order < 2 || system.blocks().shape().unknown[u].sampled < 2) continue;
+    slope_scales_[u] =
+        std::max(system.kernels().largest(iterate_.data() + system.row(u, 1), system.row_size()),
+                 system.kernels().largest(next_.data() + system.row(u, 1), system.row_size())) +
+        system.measure.scales[u] / (model.domain.to - model.domain.from);
+  }
+}
+
+bool Newton::slopes_agree(const double* a, const double* b) const {
+  for (int u = 0; u < std::ssize(slope_scales_); ++u) {
+    if (slope_scales_[u] == 0) continue;
+    const std::size_t row = system.row(u, 1);
+    if (system.kernels().distance(a + row, b + row, system.row_size(), slope_scales_[u]) > slope_goal)
+      return false;
+  }
+  return true;
+}
+
+// The root mean square of a - b, with each unknown's scale as its unit.
+double Newton::length(const double* a, const double* b) const {
+  const auto mean_square = [&](std::size_t first, double scale) {
+    const double unit = 1 / (scale + std::numeric_limits<double>::min());
+    std::array<double, batch_multiple> sums = {};
+    for (std::size_t p = first; p < first + system.row_size(); p += batch_multiple) {
+      for (int lane = 0; lane < batch_multiple; ++lane) {
+        const double part = (a[p + lane] - b[p + lane]) * unit;
+        sums[lane] += part * part;
+      }
     }
-    for (const double sum : sums) total += sum / static_cast<double>(count);
+    return std::accumulate(sums.begin(), sums.end(), 0.0) / static_cast<double>(system.row_size());
+  };
+  const auto& scales = system.measure.scales;
+  const std::size_t unknowns = slope_scales_.size();
+  double total = 0;
+  for (int u = 0; u < static_cast<int>(unknowns); ++u) {
+    total += mean_square(system.row(u), scales[u]);
+    if (slope_scales_[u] > 0) total += mean_square(system.row(u, 1), slope_scales_[u] / slope_weight);
+  }
+  for (std::size_t i = unknowns, p = system.tail(); i < scales.size(); ++i, ++p) {
+    total += a[p] == b[p] ? 0 : std::pow((a[p] - b[p]) / (scales[i] + std::numeric_limits<double>::min()), 2);
   }
   return std::sqrt(total);
 }
 
-bool Newton::is_noise(double correction) const {
-  return correction * std::ranges::min(system.measure.tolerances) < largest_noise;
+bool Newton::partly_converged() const {
+  for (int i = 0; i < std::ssize(floors_); ++i) {
+    const double change = system.distance(next_.data(), iterate_.data(), i) * system.measure.tolerances[i];
+    if (change <= negligible && system.measure.scales[i] > 0) return true;
+  }
+  return false;
+}
+
+// On entry a full step has been taken, though it did not shrink the correction.
+bool Newton::ends_in_noise(double correction) {
+  // The probe's disturbance is smooth, and may understate what rounding does by this much.
+  constexpr double slack = 300;
+  std::swap(iterate_, trial_);
+  std::swap(next_, simplified_);
+  set_scales(next_.data(), nullptr);
+  correction = std::max(correction, system.distance(next_.data(), iterate_.data()));
+  const double relative = correction * std::ranges::min(system.measure.tolerances);
+  if (!slopes_agree(next_.data(), iterate_.data())) return false;
+  if (relative > negligible &&
+      relative > slack * std::numeric_limits<double>::epsilon() * condition({.idle_terms = true})) {
+    return false;
+  }
+  noise_ = correction;
+  return true;
 }
 
 void Newton::clear_vanished() {
@@ -117,8 +179,11 @@ bool Newton::finish_with_same_jacobian(double contraction, double goal) {
     const double correction = system.distance(next_.data(), iterate_.data());
     // With an old Jacobian, the next contraction is twice the first.
     contraction = before > 0 ? correction / before : 2 * contraction;
-    if (contraction <= 2 * sure_contraction && correction * contraction <= goal / 2) return true;
-    if (!(contraction <= 2 * chord_contraction) || correction * std::pow(contraction, 3) > goal) {
+    if (contraction <= 2 * sure_contraction && correction * contraction <= goal / 2 &&
+        slopes_agree(next_.data(), iterate_.data()))
+      return true;
+    if (!(contraction <= 2 * chord_contraction) || correction == 0 ||
+        correction * std::pow(contraction, 3) > goal) {
       if (contraction <= 2 * sure_contraction) std::swap(iterate_, next_);
       return false;
     }
@@ -130,28 +195,24 @@ bool Newton::finish_with_same_jacobian(double contraction, double goal) {
 }
 
 Newton::Step Newton::step(double correction, double goal, double least_damping) {
-  const double full = length(next_.data(), iterate_.data(), iterate_.data(), 0);
+  const double full = length(next_.data(), iterate_.data());
   for (bool cut = false; damping_ >= least_damping; cut = true) {
     const std::array weights = {1 - damping_, damping_};
     const std::array<const double*, 2> ends = {iterate_.data(), next_.data()};
     system.kernels().combine(trial_.data(), system.size(), weights.data(), ends.data(), 2);
     system.evaluate(trial_.data());
     system.solve(trial_.data(), simplified_.data(), pieces);
-    const double contraction = length(simplified_.data(), trial_.data(), trial_.data(), 0) / full;
-    if (first_contraction_ == 0) first_contraction_ = std::isnan(contraction) ? 1 : contraction;
+    const double contraction = length(simplified_.data(), trial_.data()) / full;
+
     if (damping_ == 1 && contraction <= sure_contraction) {
       return finish_with_same_jacobian(contraction, goal) ? Step::converged : Step::taken;
     }
-    if (damping_ == 1 && contraction > 2 * sure_contraction && std::isfinite(contraction) &&
-        is_noise(correction)) {
-      noise_ = std::max(correction, system.distance(simplified_.data(), trial_.data()));
-      std::swap(iterate_, trial_);
-      std::swap(next_, simplified_);
-      set_scales(next_.data(), nullptr);
-      return Step::converged;
+    const bool small = correction * std::ranges::min(system.measure.tolerances) < largest_noise;
+    if (damping_ == 1 && small && contraction > 2 * sure_contraction && contraction < wildest_noise) {
+      return ends_in_noise(correction) ? Step::converged : Step::taken;
     }
     // Were the model linear, `simplified_` would be `next_`. Their distance gives the best damping.
-    const double bend = length(simplified_.data(), next_.data(), next_.data(), 0);
+    const double bend = length(simplified_.data(), next_.data());
     const double best = full * damping_ * damping_ / (2 * bend);
     if (contraction < 1 - damping_ / 4) {
       std::swap(iterate_, trial_);
@@ -165,7 +226,8 @@ Newton::Step Newton::step(double correction, double goal, double least_damping) 
 }
 
 Verdict Newton::converge(double goal, Effort effort) {
-  noise_ = first_contraction_ = 0;
+  noise_ = 0;
+  disturbed_ = false;
   if (linear_) return solve_linear();
   damping_ = 1;
   for (int iteration = 0; iteration < effort.iterations; ++iteration) {
@@ -174,57 +236,28 @@ Verdict Newton::converge(double goal, Effort effort) {
       clear_vanished();
     }
     linearize();
-    linearized_ = false;
+    linearized_ = disturbed_ = false;
     system.solve(iterate_.data(), next_.data(), pieces);
     set_scales(next_.data(), iterate_.data());
+    if (floors_.size() > 1 && partly_converged() && system.distance(next_.data(), iterate_.data()) > 1) {
+      find_zeros();
+      set_scales(next_.data(), iterate_.data());
+    }
+    set_slope_scales();
     const double correction = system.distance(next_.data(), iterate_.data());
     if (!std::isfinite(correction)) {
       if (iteration > 0) break;
       return system.flaw() ? Verdict::undefined : Verdict::singular;
     }
     const double relative = correction * std::ranges::max(system.measure.tolerances);
-    if (relative <= negligible || (effort.trusting && relative <= largest_noise && correction <= 1)) {
+    const bool small = relative <= negligible || (effort.trusting && relative <= trusted && correction <= 1);
+    if (small && (correction <= goal || effort.trusting) && slopes_agree(next_.data(), iterate_.data()))
       return Verdict::converged;
-    }
     const Step result = step(correction, goal, effort.least_damping);
     if (result == Step::converged) return Verdict::converged;
     if (result == Step::refused) break;
   }
   return Verdict::diverged;
-}
-
-// The disturbance is smooth and keeps its sign, as the rounding of a coefficient does; it is lopsided, so
-// that no symmetry hides it. An unknown that is zero counts as 1.
-void Newton::disturb() {
-  const Model& model = system.model();
-  const Shape& shape = model.equations->shape();
-  const std::size_t size = system.row_size();
-  const double* x = system.x();
-  const double slope = 1 / (model.domain.to - model.domain.from);
-  const double offset = 0.5 - model.domain.from * slope;
-  const bool all_zero = std::ranges::max(system.measure.scales) == 0;
-  for (int e = 0; e < std::ssize(shape.entries); ++e) {
-    const Input& input = shape.inputs[shape.entries[e].input];
-    if (shape.entries[e].output >= model.size() || input.kind != Input::Kind::field) continue;
-    double* residual = system.residual(shape.entries[e].output);
-    const double* coefficient = system.jacobian(e);
-    const double* value = next_.data() + system.row(input.index, input.dx);
-    const double least = all_zero ? std::pow(slope, input.dx) : 0;
-    for (std::size_t p = 0; p < size; ++p) {
-      residual[p] += (offset + slope * x[p]) * std::abs(coefficient[p]) * (std::abs(value[p]) + least);
-    }
-  }
-}
-
-const std::vector<double>& Newton::response() {
-  disturb();
-  system.solve(iterate_.data(), trial_.data(), spare_);
-  const std::array weights = {1.0, -1.0};
-  const std::array<const double*, 2> ends = {trial_.data(), next_.data()};
-  system.kernels().combine(simplified_.data(), system.size(), weights.data(), ends.data(), 2);
-  response_.resize(least_scales.size());
-  for (int i = 0; i < std::ssize(response_); ++i) response_[i] = system.magnitude(simplified_.data(), i);
-  return response_;
 }
 
 }  // namespace dynacol::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -23,6 +24,12 @@ struct Effort {
   bool trusting = false;     ///< The start is a solution, so a small correction needs no test of contraction.
 };
 
+/// Which of the equations' terms are disturbed, each in proportion to its size.
+struct Probe {
+  bool idle_terms = false;  ///< Adds the size that a term would have if its unknown varied across the domain.
+  int only = -1;            ///< The unknown or scalar whose terms are disturbed; -1 for all.
+};
+
 /// Affine-invariant damped Newton (Deuflhard) for a model collocated on one mesh. A step is good if the
 /// simplified correction after it, from the same Jacobian, is shorter than the correction itself.
 class Newton {
@@ -36,21 +43,24 @@ class Newton {
   [[nodiscard]] Verdict converge(double goal, Effort effort);
   /// Evaluates the Jacobian at the iterate, so that it can be looked at before `converge`.
   void linearize();
-  /// After `converge`: how far the solution moves, for each unit of relative change in the terms of the
-  /// equations. There is a value for each unknown, then each scalar.
-  [[nodiscard]] const std::vector<double>& response();
+  /// After `converge`: the largest relative change in the solution, over a relative change in the terms.
+  [[nodiscard]] double condition(Probe probe);
+  /// After `converge`: finds the unknowns that are zero but for the rounding of the others. No relative error
+  /// can be met in those, so their scales are raised until the tolerance covers it. True if it finds a new
+  /// one.
+  bool find_zeros();
+  void forget_zeros() { std::ranges::fill(floors_, 0.0); }
+  /// The scale that `find_zeros` gave each unknown, then each scalar; otherwise 0.
+  [[nodiscard]] const std::vector<double>& floors() const { return floors_; }
 
   [[nodiscard]] bool linear() const { return linear_; }
   /// After `converge`: the solution's samples. The measure's scales are its own.
   [[nodiscard]] const double* samples() const { return next_.data(); }
   /// The correction that rounding kept from shrinking, in units of the tolerance; otherwise 0.
   [[nodiscard]] double noise() const { return noise_; }
-  /// The ratio of the second correction to the first, which tells how good the start was.
-  [[nodiscard]] double first_contraction() const { return first_contraction_; }
 
   Collocation system;
-  Piecewise pieces;                  ///< The last iterate.
-  std::vector<double> least_scales;  ///< For each unknown, then each scalar.
+  Piecewise pieces;  ///< The last iterate.
 
  private:
   /// What became of a damped step.
@@ -59,17 +69,23 @@ class Newton {
   [[nodiscard]] Verdict solve_linear();
   [[nodiscard]] Step step(double correction, double goal, double least_damping);
   [[nodiscard]] bool finish_with_same_jacobian(double contraction, double goal);
-  [[nodiscard]] double length(const double* a, const double* b, const double* c, double weight) const;
-  [[nodiscard]] bool is_noise(double correction) const;
+  [[nodiscard]] double length(const double* a, const double* b) const;
+  [[nodiscard]] bool ends_in_noise(double correction);
   void set_scales(const double* a, const double* b);
   void clear_vanished();
-  void disturb();
+  void set_slope_scales();
+  [[nodiscard]] bool slopes_agree(const double* a, const double* b) const;
+  void disturb(Probe probe);
+  [[nodiscard]] const std::vector<double>& response(Probe probe);
+  [[nodiscard]] bool partly_converged() const;
 
   bool linear_;
   bool linearized_ = false;
   double damping_ = 1;
   double noise_ = 0;
-  double first_contraction_ = 0;
+  bool disturbed_ = false;
+  std::vector<double> least_scales_;  ///< The user's.
+  std::vector<double> floors_;
   Buffer iterate_;
   Buffer next_;        ///< The iterate plus its correction.
   Buffer trial_;       ///< The iterate plus its damped correction.
@@ -77,6 +93,7 @@ class Newton {
   Piecewise spare_;
   std::vector<double> first_sizes_;
   std::vector<double> response_;
+  std::vector<double> slope_scales_;  ///< For each unknown; 0 if its slope is not watched.
 };
 
 }  // namespace dynacol::detail

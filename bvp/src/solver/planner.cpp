@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace dynacol::detail {
 namespace {
@@ -13,6 +14,9 @@ constexpr double far_too_wide = 8;
 /// No interval is cut into more parts than this at once: the error's law does not hold so far.
 constexpr double most_parts = 16;
 
+/// The first mesh's intervals at a narrow feature of the guess, as a share of the domain.
+constexpr double hint_share = 1e-3;
+
 }  // namespace
 
 Planner::Planner(const Model& model) : mesher_(fixed_points(model), model.periodic, grading) {}
@@ -20,15 +24,41 @@ Planner::Planner(const Model& model) : mesher_(fixed_points(model), model.period
 void Planner::first_mesh(const Model& model, const Piecewise& guess, int intervals,
                          std::vector<double>& made) {
   made = even_mesh(model.domain, intervals, fixed());
-  if (model.hints.empty()) return;
-  if (features_ == 0) {
-    caps_.clear();
-    find_features(model, guess, caps_);
-    features_ = caps_.size();
+  singular_.clear();
+  if (model.hints.empty() && model.spots.empty()) return;
+  if (features_.empty()) find_features(model, guess, features_);
+  reset_caps();
+  // A feature of the guess alone need not be kept.
+  const double width = hint_share * (model.domain.to - model.domain.from);
+  for (const double hint : model.hints) {
+    const auto holds = [&](Range spot) { return spot.from <= hint && hint <= spot.to; };
+    if (std::ranges::none_of(model.spots, holds)) caps_.push_back({hint - width, hint + width, width});
   }
-  caps_.resize(features_);
   plan_layers(made);
-  make(made);
+  make(made, 0);
+}
+
+void Planner::reset_caps() {
+  caps_ = features_;
+  caps_.insert(caps_.end(), singular_.begin(), singular_.end());
+}
+
+bool Planner::pinned(double x) const {
+  return std::ranges::any_of(singular_, [&](const Cap& cap) { return cap.from <= x && x < cap.to; });
+}
+
+void Planner::pin(std::span<const double> mesh, std::span<const int> intervals) {
+  for (const int i : intervals) {
+    std::erase_if(singular_, [&](const Cap& old) { return mesh[i] <= old.to && old.from <= mesh[i + 1]; });
+  }
+  for (const int i : intervals)
+    singular_.push_back({mesh[i], mesh[i + 1], (mesh[i + 1] - mesh[i]) / most_parts});
+}
+
+void Planner::make(std::vector<double>& made, int most_intervals) const {
+  // The kernels take eight intervals at a time, and the halved mesh costs most.
+  const double free = std::min<double>(std::max(8.0, 4 * std::ceil(count_ / 4)), most_intervals);
+  mesher_.make(points_, made, std::max(count_, free));
 }
 
 void Planner::adopt(const Model& model, const Piecewise& guess, std::vector<double>& made) {
@@ -40,21 +70,22 @@ void Planner::adopt(const Model& model, const Piecewise& guess, std::vector<doub
   }
   mesh.push_back(model.domain.to);
   made = with_points(mesh, fixed());
-  if (features_ == 0) return;
+  if (features_.empty()) return;
+  reset_caps();
   plan_layers(made);
-  make(made);
+  make(made, 0);
 }
 
 bool Planner::find_layers(const Collocation& system, double accuracy) {
-  caps_.resize(features_);
+  reset_caps();
+  const auto lasting = std::ssize(caps_);
   layers_.find(system, accuracy, caps_);
   const auto& mesh = system.mesh();
-  return std::any_of(
-      caps_.begin() + static_cast<std::ptrdiff_t>(features_), caps_.end(), [&](const Cap& cap) {
-        const auto right = std::upper_bound(mesh.begin() + 1, mesh.end() - 1, (cap.from + cap.to) / 2);
-        return right[0] - right[-1] >
-               far_too_wide * std::max(cap.width, least_width(cap.to, mesh.back() - mesh[0]));
-      });
+  return std::any_of(caps_.begin() + lasting, caps_.end(), [&](const Cap& cap) {
+    const auto right = std::upper_bound(mesh.begin() + 1, mesh.end() - 1, (cap.from + cap.to) / 2);
+    return right[0] - right[-1] >
+           far_too_wide * std::max(cap.width, least_width(cap.to, mesh.back() - mesh[0]));
+  });
 }
 
 void Planner::apply_caps(std::span<const double> mesh) {
@@ -108,7 +139,8 @@ void Planner::add_ramps() {
 double Planner::plan_wishes(std::span<const double> mesh) {
   apply_caps(mesh);
   add_ramps();
-  return mesher_.plan(points_, widths_);
+  count_ = mesher_.plan(points_, widths_);
+  return std::isnan(count_) ? std::numeric_limits<double>::infinity() : count_;
 }
 
 double Planner::plan_layers(std::span<const double> mesh) {

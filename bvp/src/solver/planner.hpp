@@ -19,14 +19,21 @@ class Planner {
 
   /// Looks for layers in the last Jacobian. True if the system's mesh is far too coarse for one of them.
   bool find_layers(const Collocation& system, double accuracy);
+  /// After `find_layers`: looks for oscillations too.
+  void find_waves(const Collocation& system) { layers_.find_waves(system, caps_); }
+  [[nodiscard]] bool harmless(const Collocation& system) { return layers_.harmless(system); }
+  /// Keeps these intervals of a mesh, which hold singular points, much narrower from now on.
+  void pin(std::span<const double> mesh, std::span<const int> intervals);
+  [[nodiscard]] bool pinned(double x) const;
+  [[nodiscard]] bool pinned() const { return !singular_.empty(); }
   /// Plans a mesh that only adds those layers, and returns its number of intervals.
   double plan_layers(std::span<const double> mesh);
   /// Plans a mesh on which errors that go as width^power would all be `target`, and on which no interval has
   /// grown by more than `growth`.
   double plan(std::span<const double> mesh, std::span<const double> errors, double target, int power,
               double growth);
-  /// Makes the mesh last planned.
-  void make(std::vector<double>& made) const { mesher_.make(points_, made); }
+  /// Makes the mesh last planned, with as many more intervals as cost nothing.
+  void make(std::vector<double>& made, int most_intervals) const;
 
   [[nodiscard]] const std::vector<double>& fixed() const { return mesher_.fixed(); }
 
@@ -34,11 +41,14 @@ class Planner {
   double plan_wishes(std::span<const double> mesh);
   void apply_caps(std::span<const double> mesh);
   void add_ramps();
+  void reset_caps();
 
   Mesher mesher_;
   Layers layers_;
   std::vector<Cap> caps_;
-  std::size_t features_ = 0;    ///< So many caps, the first, are for narrow features, and stay.
+  std::vector<Cap> features_;
+  std::vector<Cap> singular_;
+  double count_ = 0;
   std::vector<double> wishes_;  ///< A width for each interval of the old mesh.
   std::vector<double> points_;  ///< The old mesh with more points, which say where a wish holds...
   std::vector<double> widths_;  ///< ...and the wishes between them.

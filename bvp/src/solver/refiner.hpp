@@ -28,15 +28,17 @@ struct Demand {
   double accepted = 0;  ///< The run ends on a mesh whose errors are below this.
   double target = 0;    ///< New meshes aim for this.
   Effort effort;
-  int intervals = 0;  ///< The most in a mesh.
-  int meshes = 0;     ///< The most that are tried.
+  int intervals = 0;   ///< The most in a mesh.
+  int meshes = 0;      ///< The most that are tried.
+  bool final = false;  ///< The mesh must also resolve the layers that the solution does not show.
 };
 
 /// An estimate of the error, in units of the tolerance.
 struct Estimate {
   double truncation = std::numeric_limits<double>::infinity();
   double rounding = 0;
-  double condition = 0;           ///< The relative change in the solution over that in the equations' terms.
+  double condition = 0;  ///< The relative change in the solution over that in the equations' terms.
+  bool settled = true;   ///< False if the two meshes disagree on the condition, so that neither shows it.
   std::vector<double> intervals;  ///< The truncation error in each.
   int unknown = 0;                ///< In which the error is largest.
 
@@ -48,10 +50,14 @@ class Refiner {
  public:
   Refiner(const std::shared_ptr<const Model>& model, const bvp::Options& options, Statistics& statistics);
 
+  /// Goes back to `solution`, with its Jacobian and errors, after a solve from it has failed.
+  void restore();
+  /// Forgets the last attempt, before a new guess.
+  void reset();
   /// Solves on `mesh` from `solution`, and replaces that if Newton's method converges.
   [[nodiscard]] Ending solve_here(double goal, Effort effort);
-  /// Adds to `mesh` the layers that the Jacobian at `solution` allows, where it is far too coarse for them.
-  void foresee_layers(double target);
+  /// Has the next solve first add to its mesh the layers that the Jacobian at its start allows.
+  void foresee_layers(double target) { foreseen_ = target; }
   /// Goes on from `mesh` and `solution` until the demand is met.
   [[nodiscard]] Ending resolve(const Demand& demand);
   /// Sets `mesh` for the present solution, with errors of about `target`. False if it would be too large.
@@ -79,16 +85,24 @@ class Refiner {
 
  private:
   void compare();
-  void estimate_rounding();
+  void allow_for_slow_convergence(double coarse_roughness);
+  void estimate_rounding(double coarse_condition);
+  [[nodiscard]] bool hides_layers(double target);
+  [[nodiscard]] Ending converge_meshes(Demand demand);
+  [[nodiscard]] Ending judge(int idle, int unsettled) const;
 
   const bvp::Options& options_;
   Statistics& statistics_;
   double tolerance_;
+  double foreseen_ = 0;
   double roughness_ = std::numeric_limits<double>::infinity();
   std::vector<double> errors_;
-  Buffer samples_;
+  std::vector<double> coarse_errors_;
+  std::vector<int> singular_;  ///< The intervals in which halving hardly lowered the error.
 };
 
+/// A problem that magnifies errors by this much cannot be told from a singular one.
+inline constexpr double as_good_as_singular = 1e13;
 /// The least tolerance that the solver works to. Below it, rounding would steer the mesh.
 inline constexpr double least_tolerance = 1e-14;
 

@@ -12,8 +12,6 @@ namespace {
 
 /// A problem that magnifies errors in its data by more than this has lost half the digits.
 constexpr double ill_conditioned = 1e7;
-/// One that magnifies them by this much cannot be told from a singular one.
-constexpr double as_good_as_singular = 1e13;
 
 std::string describe(const Model& model, const Flaw& flaw) {
   const char* part = flaw.derivative ? "a derivative of " : "";
@@ -66,11 +64,11 @@ std::string why_failed(const Search& search, const Attempt& attempt, const bvp::
     default:
       break;
   }
-  if (attempt.estimate.condition > as_good_as_singular) {
+  if (attempt.estimate.condition > as_good_as_singular || !attempt.estimate.settled) {
     return fmt::format(
         "the problem is singular, or so ill-conditioned that rounding decides the solution (it magnifies "
         "errors "
-        "{:.0e} times); check that the conditions fix the solution",
+        "at least {:.0e} times); check that the conditions fix the solution",
         attempt.estimate.condition);
   }
   return fmt::format(
@@ -100,7 +98,8 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
   const double factor = unit(search, *solution.model, options.tolerance);
   solution.statistics.intervals = attempt.solution.intervals();
   solution.statistics.remeshes = std::max<std::int64_t>(solution.statistics.remeshes, 0);
-  if (std::ssize(estimate.intervals) == attempt.solution.intervals() && std::isfinite(estimate.truncation)) {
+  if (std::ssize(estimate.intervals) == attempt.solution.intervals() && std::isfinite(estimate.truncation) &&
+      estimate.settled) {
     solution.error_estimate = factor * estimate.total();
     solution.interval_errors = std::move(estimate.intervals);
     for (double& error : solution.interval_errors) error = factor * (error + estimate.rounding);
@@ -115,6 +114,14 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
   } else if (attempt.ending == Ending::done && met) {
     solution.status = Status::solved;
     solution.message = "solved";
+    for (int i = 0; i < std::ssize(attempt.floors); ++i) {
+      const int unknowns = solution.unknowns();
+      if (attempt.floors[i] == 0) continue;
+      if ((i < unknowns ? solution.pieces().magnitude(i) : solution.scalars()[i - unknowns]) == 0) continue;
+      solution.warnings.push_back(
+          fmt::format("{} is zero but for rounding, so its error is measured against a scale of {:.1e}",
+                      solution.model->name(i), attempt.floors[i]));
+    }
     if (estimate.condition > as_good_as_singular) {
       solution.warnings.emplace_back(
           "the problem is singular, or nearly so: this may be one solution of many");

@@ -49,7 +49,8 @@ std::optional<Guess> Search::first_guess() const {
 
 void Search::start(const Model& model, std::optional<Guess> guess, int intervals) {
   auto& mesh = refiner_.mesh;
-  refiner_.estimate.truncation = std::numeric_limits<double>::infinity();
+  refiner_.reset();
+
   if (!guess) {
     refiner_.solution = options_.guess->pieces();
     refiner_.planner.adopt(model, refiner_.solution, mesh);
@@ -59,7 +60,7 @@ void Search::start(const Model& model, std::optional<Guess> guess, int intervals
   intervals = std::min(intervals, options_.max_intervals / 2);
   mesh = even_mesh(model.domain, intervals, refiner_.planner.fixed());
   make_guess(model, *guess, mesh, refiner_.solution);
-  if (model.hints.empty()) return;
+  if (model.hints.empty() && model.spots.empty()) return;
   refiner_.planner.first_mesh(model, refiner_.solution, intervals, mesh);
   make_guess(model, *guess, mesh, refiner_.solution);
 }
@@ -114,6 +115,7 @@ bool Search::settles(Ending ending) {
       (ending == Ending::crowded && merit(best_->ending) == 3)) {
     best_ = {
         .ending = ending, .solution = std::move(refiner_.solution), .estimate = std::move(refiner_.estimate)};
+    if (std::ranges::max(refiner_.newton.floors()) > 0) best_->floors = refiner_.newton.floors();
     if (ending == Ending::undefined) best_->flaw = refiner_.newton.system.flaw();
     const auto& errors = refiner_.errors();
     if (merit(ending) == 3 && std::ssize(errors) == best_->solution.intervals()) {

@@ -14,7 +14,8 @@ struct Attempt {
   std::optional<Flaw> flaw = {};
   Piecewise solution = {};  ///< The last one on any mesh, or the guess.
   Estimate estimate = {};
-  double worst_x = 0;  ///< Where the error is largest.
+  std::vector<double> floors = {};  ///< As Newton's.
+  double worst_x = 0;               ///< Where the error is largest.
 };
 
 /// Tries one way to a solution after another, as an expert would.

@@ -27,8 +27,8 @@ class Mesher {
   /// Plans a mesh whose intervals are no wider than `widths[i]` within interval i of `mesh`, and returns its
   /// number of intervals. That is a double since it may be huge.
   double plan(std::span<const double> mesh, std::span<const double> widths);
-  /// Makes the mesh last planned, from the same `mesh`.
-  void make(std::span<const double> mesh, std::vector<double>& made) const;
+  /// Makes the mesh last planned, from the same `mesh`. It is refined evenly if `intervals` allows more.
+  void make(std::span<const double> mesh, std::vector<double>& made, double intervals = 0) const;
 
   [[nodiscard]] const std::vector<double>& fixed() const { return fixed_; }
 
