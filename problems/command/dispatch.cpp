@@ -28,6 +28,7 @@ void assign(const Flag& flag, const std::string& text, Target& target) {
   }
   if constexpr (std::is_same_v<Target, std::string>) {
     if (text.empty()) refuse("something other than empty");
+    if (text.starts_with("--")) refuse("followed by its value, and not by another flag");
     target = text;
   } else if constexpr (std::is_same_v<Target, std::vector<std::string>>) {
     target.push_back(text);
@@ -58,7 +59,8 @@ void declare(CLI::App& app, const Flag& flag) {
   CLI::Option* option = app.add_option(optional ? name.substr(1, name.size() - 2) : name, store, flag.help);
   option->required(flag.required || (positional && !optional));
   if (!positional) option->option_text(flag.usage.substr(std::min(name.size() + 1, flag.usage.size())) + " ");
-  if (std::holds_alternative<bool*>(flag.target)) option->expected(0)->take_last();
+  if (std::holds_alternative<bool*>(flag.target)) option->expected(0);
+  if (!positional) option->take_last();
   if (std::holds_alternative<std::vector<std::string>*>(flag.target)) {
     option->take_all();
     if (positional) option->expected(1, -1)->allow_extra_args();
@@ -106,6 +108,7 @@ int dispatch(const std::vector<Subcommand>& subcommands, int argc, char** argv) 
   } catch (const CLI::ParseError& error) {
     throw InputError(fmt::format("{}; see --help", error.what()));
   }
+  if (app.remaining() == std::vector<std::string>{"help"}) return app.exit(CLI::CallForHelp());
   refuse_extras(app.remaining(), names, "dynacol");
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (!app.got_subcommand(names[i])) continue;

@@ -140,7 +140,8 @@ std::string readable(const Run& run, bool with_table) {
         fmt::format(" {} t = {:.10g}", outcome.status == Status::solved ? "to" : "at", run.pde->time().to);
   std::string text = fmt::format("{}{}{}: {}\n{}", title, title.empty() ? "" : "\n", ending,
                                  readable_figures(run), run.report);
-  auto times = with_table ? output_times(run) : std::vector<double>();
+  const bool never_started = run.pde && !outcome.ok() && outcome.statistics.steps == 0;
+  auto times = with_table && !never_started ? output_times(run) : std::vector<double>();
   if (run.default_times && !times.empty()) times = {times.back()};
   for (const double t : times) text += readable_table(run, t);
   return text;

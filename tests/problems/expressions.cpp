@@ -157,7 +157,7 @@ TEST_CASE("a faulty expression is refused with its column and the likely fix") {
       {"∂u/∂t", "1:1", "derivatives are written u_t"},
       {"(u*u)_x", "1:6", "written dx(...)"},
       {"u_r", "1:1", "always x"},
-      {"nu_x", "1:1", "'nu_x' is not defined"},
+      {"nu_x", "1:1", "nu is a constant"},
       {"s_x", "1:1", "a scalar does not depend on x"},
       {"ln(x)", "1:1", "write log(...)"},
       {"e^x", "1:1", "exp(a) for e^a"},

@@ -200,6 +200,12 @@ class Loader {
   [[nodiscard]] std::string advice_on(engine::Item item) const {
     const bool start = item.part == Part::start || item.part == Part::start_rate;
     if (start && !places_.contains({item.part, item.index})) return "; give it under [initial]";
+    if (item.part == Part::conditions && item.index < 0) {
+      for (const auto& [name, symbol] : scope_.symbols) {
+        if (symbol.kind != Kind::parameter || scope_.graph.value(symbol.node) != 0.0) continue;
+        return fmt::format("; {} is 0, so the terms that it multiplies do not count", name);
+      }
+    }
     if (problem_.time_dependent || item.part != Part::equations || item.index < 0) return {};
     for (const Node part : scope_.graph.parts(std::span(&problem_.equations[item.index], 1))) {
       const engine::Op op = scope_.graph[part].op;

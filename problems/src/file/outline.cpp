@@ -112,7 +112,10 @@ class Reader {
                       outline_.path, key.name, key.example));
     }
     for (const auto* range : {&outline_.domain, &outline_.time}) {
-      if (range->given() && range->size() != 2) refuse(range->place, "this takes two numbers, as in [0, 1]");
+      if (range->given() && range->size() != 2) {
+        refuse(range->place,
+               "this takes two numbers, the start and the end; ask for output in between with --x and --t");
+      }
     }
     if (outline_.stop_when.size() > 1)
       refuse(outline_.stop_when[1].place, "give one test; join several by 'or'");

@@ -151,6 +151,10 @@ class Repairer {
     if (key.find_first_of(" \t:") != std::string::npos || key.empty()) {
       refuse(begin, at_ - begin, "each line is 'key = value', a [section], or a comment after '#'");
     }
+    if (key.find('(') != std::string::npos) {
+      refuse(begin, at_ - begin,
+             fmt::format("a key is a bare name: write {} = ...", excerpt(key.substr(0, key.find('(')))));
+    }
     const bool quote = !std::ranges::all_of(key, is_bare);
     emit(quote ? '"' + key + '"' : key, begin);
   }
@@ -176,6 +180,17 @@ class Repairer {
           (point > 0 && is_digit(value[point - 1]) && is_digit(value[point + 1])))
         return;
       refuse(begin, length, fmt::format("TOML wants a digit on each side of the point: write {}", *number));
+    }
+    if (value.starts_with('(') && value.find(',') != std::string::npos)
+      refuse(begin, length, "a list goes in brackets: [a, b]");
+    if (value.find("//") != std::string::npos || value.find('%') != std::string::npos) {
+      refuse(begin, length, "a comment starts with '#'");
+    }
+    const std::size_t blank = value.find(' ');
+    if (blank != std::string::npos && to_number(value.substr(0, blank)) &&
+        std::isalpha(static_cast<unsigned char>(value[blank + 1])) != 0) {
+      refuse(begin, length,
+             "a number has no unit; use one system of units throughout, and name it in a comment");
     }
     if (value == "True" || value == "False") refuse(begin, length, "write true or false in small letters");
     if (value.ends_with(';')) refuse(at_ - 1, 1, "a line ends without a semicolon");

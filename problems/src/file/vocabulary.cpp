@@ -116,7 +116,13 @@ std::string explain_name(const Scope& scope, const std::vector<Token>& tokens, s
     if (std::ranges::count(split(words, ' '), name) == 0) continue;
     if (called || name == "e" || tokens[at + 1].is("/")) return fmt::format("{}; write {}", head, spelling);
   }
+  if (name == "inf" || name == "Inf" || name == "infinity")
+    return head + "; cut an infinite range off at a large number";
   const std::size_t mark = name.rfind('_');
+  if (mark != std::string::npos && is_kind(scope, name.substr(0, mark), Kind::parameter) &&
+      name.find_first_not_of("xt", mark + 1) == std::string::npos) {
+    return fmt::format("{}; {} is a constant, and has no derivatives", head, name.substr(0, mark));
+  }
   if (mark != std::string::npos && is_kind(scope, name.substr(0, mark), Kind::unknown) &&
       name.find_first_not_of("ryzs", mark + 1) == std::string::npos) {
     return fmt::format("{}; the variable in space is always x, as in {}_x", head, name.substr(0, mark));
