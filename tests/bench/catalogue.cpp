@@ -1,3 +1,6 @@
+#include <sys/times.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -11,6 +14,16 @@
 #include "bench.hpp"
 
 namespace dynacol::bench {
+namespace {
+
+/// The processor time of the programs that this one has run.
+double children_seconds() {
+  tms used{};
+  times(&used);
+  return static_cast<double>(used.tms_cutime + used.tms_cstime) / static_cast<double>(sysconf(_SC_CLK_TCK));
+}
+
+}  // namespace
 
 void catalogue(const Settings& settings) {
   print_heading(
@@ -61,11 +74,10 @@ void compiling(const Settings& settings) {
     // Adding nothing gives a problem that has no model yet.
     print_row({chosen.name, fastest([&] { (void)chosen.problem.hints({}).model(chosen.time); })});
   }
-  print_row({"a user's file, -O2", fastest([] {
-               // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs.
-               if (std::system(DYNACOL_COMPILE_EXAMPLE) != 0)
-                 throw std::runtime_error("the example does not compile");
-             })});
+  const double before = children_seconds();
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread runs.
+  if (std::system(DYNACOL_COMPILE_EXAMPLE) != 0) throw std::runtime_error("the example does not compile");
+  print_row({"a user's file, -O2", fmt::format("{:.0f}", 1e3 * (children_seconds() - before))});
 }
 
 }  // namespace dynacol::bench

@@ -45,8 +45,8 @@ class Search {
     for (const Node node : graph_.parts(roots)) {
       const Term term = graph_[node];
       if (alone(node)) {
-        if (steps(term.op) || bends(term.op)) find_switches(term);
         if (axis_.range) sharpness_[node] = sharpness(term);
+        if (steps(term.op) || bends(term.op)) find_switches(term, sharpness_[node]);
       } else {
         for (const Node operand : term.arguments()) {
           if (alone(operand)) largest.insert(operand);
@@ -110,16 +110,17 @@ class Search {
     return curvature && *curvature < 0 ? std::sqrt(-*curvature) * length : HUGE_VAL;
   }
 
-  void find_switches(const Term& term) {
+  void find_switches(const Term& term, double sharpness) {
     const Node argument = operands(term.op) == 2 ? graph_.apply(Op::subtract, term.a, term.b) : term.a;
     const bool table = term.op == Op::table || term.op == Op::slope;
-    const auto places = crossings(argument, table ? corners(*graph_.tables()[term.b]) : std::vector{0.0});
+    const auto places = crossings(argument, table ? corners(*graph_.tables()[term.b]) : std::vector{0.0},
+                                  cells_for(sharpness));
     auto& list = steps(term.op) ? found_.jumps : found_.kinks;
     list.insert(list.end(), places.begin(), places.end());
   }
 
   /// Where an expression passes any of some ascending levels.
-  std::vector<double> crossings(Node node, std::vector<double> levels) {
+  std::vector<double> crossings(Node node, std::vector<double> levels, int cells) {
     if (graph_[node].uses == 0) return {};
     if (const auto slope = constant_slope(node)) {
       Images images;
@@ -133,7 +134,7 @@ class Search {
     }
     if (!axis_.range) return {};
     // Two crossings between neighbouring samples enclose a turning point, or a switch that was found before.
-    auto places = dense_places(*axis_.range);
+    auto places = dense_places(*axis_.range, cells);
     places.insert(places.begin(), axis_.range->from);
     places.push_back(axis_.range->to);
     auto extra = switches();

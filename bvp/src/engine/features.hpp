@@ -54,8 +54,11 @@ class Curve {
 /// With this many cells, a feature of 1e-4 of the range covers two.
 inline constexpr int most_cells = 20'480;
 
+/// Enough cells for features that are no narrower than the range over `sharpness`, which may be infinite.
+[[nodiscard]] int cells_for(double sharpness);
+
 /// The ends of equal cells that all but fill a range.
-[[nodiscard]] std::vector<double> dense_places(Range range, int cells = most_cells);
+[[nodiscard]] std::vector<double> dense_places(Range range, int cells);
 
 /// Adds the jumps and narrow features that samples show, except those beside a place in `known`, which
 /// ascends. No feature is narrower than the range over `sharpness`, which may be infinite.

@@ -161,6 +161,12 @@ std::vector<double> Curve::operator()(std::vector<double> places, std::optional<
   return values;
 }
 
+int cells_for(double sharpness) {
+  int cells = least_samples;
+  while (cells < most_cells && cells < cells_per_width * sharpness) cells *= 2;
+  return cells;
+}
+
 std::vector<double> dense_places(Range range, int cells) {
   // Irrational margins keep clear of round numbers, where expressions such as sin(x)/x fail.
   constexpr double before = 0.3819660112501051;
@@ -176,8 +182,7 @@ std::vector<double> dense_places(Range range, int cells) {
 void search_samples(Graph& graph, std::span<const Node> nodes, const Axis& axis, double sharpness,
                     std::span<const double> known, Features& features) {
   if (nodes.empty()) return;
-  int cells = least_samples;
-  while (cells < most_cells && cells < cells_per_width * sharpness) cells *= 2;
+  const int cells = cells_for(sharpness);
   auto places = dense_places(*axis.range, cells);
   fill_vectors(places);
   Scan scan(graph, axis, places, cells, known);

@@ -38,9 +38,6 @@ Case following(const char* name, const pde::Problem& problem, Range domain, Rang
           time};
 }
 
-/// log(erfc(z)), which stays finite where erfc underflows.
-Formula log_erfc(Formula z) { return where(z < 0, log(erfc(z)), log(erfcx(z)) - z * z); }
-
 /// The sine wave by the Cole-Hopf transformation: the mean of sin(pi y) under the weight exp(-G(y) / (2 nu)).
 double cole_hopf_sine(double x, double t, double nu) {
   if (t <= 0) return std::sin(pi * x);
@@ -80,7 +77,8 @@ Case burgers_step(double nu) {
       "burgers-step", burgers("a spreading step", nu, domain), domain, {1, 5}, [=](Formula x, Formula t) {
         const Formula s = x - 0.1;
         const Formula width = 2 * sqrt(nu * t);
-        return 1 / (1 + exp((s - t / 2) / (2 * nu) + log_erfc(-s / width) - log_erfc((s - t) / width)));
+        // In logarithms, what underflows gives the right limit.
+        return 1 / (1 + exp((s - t / 2) / (2 * nu) + log(erfc(-s / width)) - log(erfc((s - t) / width))));
       });
 }
 
