@@ -25,6 +25,7 @@ Collocation::Collocation(std::shared_ptr<const Model> model, int points, double 
   };
   std::ranges::for_each(model_->unknowns, add);
   std::ranges::for_each(model_->scalars, add);
+  measure.absolute.assign(measure.scales.size(), 1);
   statistics_.collocation_points = points;
 
   const Shape& equations = model_->equations->shape();
@@ -171,7 +172,7 @@ void Collocation::solve(const double* iterate, double* next, Piecewise& pieces) 
 }
 
 double Collocation::distance(const double* a, const double* b, int which) const {
-  const double scale = measure.scales[which] + std::numeric_limits<double>::min();
+  const double scale = measure.absolute[which] * measure.scales[which] + std::numeric_limits<double>::min();
   const int unknowns = model_->size();
   const std::size_t place = which < unknowns ? row(which) : tail() + which - unknowns;
   const double apart = which < unknowns ? kernels().distance(a + place, b + place, row_size(), scale)

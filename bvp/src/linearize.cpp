@@ -69,6 +69,7 @@ void Collocation::evaluate(const double* iterate, bool jacobian) {
   evaluate_equations(iterate, jacobian && !twice);
   for (int j = 0; j < integrals; ++j) globals_[first + j] = integrate(outputs_[model_->size() + j], false);
   if (twice) evaluate_equations(iterate, jacobian);
+  if (amend) amend(jacobian);
   if (model_->conditions) evaluate_conditions(jacobian);
 }
 

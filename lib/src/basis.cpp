@@ -55,6 +55,19 @@ std::vector<int> likely_pivots(int points, int order) {
   return pivots;
 }
 
+std::vector<double> leaning(const Basis& plain, int points, int order, int direction) {
+  // The order itself is the multiple that keeps the fastest discrete waves slowest.
+  double top = direction * order;
+  for (int j = 0; j < order; ++j) top /= 2 * (points + j) - 1;
+  auto table = plain.at_points;
+  const std::size_t size = points + order;
+  for (std::size_t q = 0; q < static_cast<std::size_t>(points); ++q) {
+    table[q * size + points - 1] +=
+        top * plain.at_points[(order * static_cast<std::size_t>(points) + q) * size + points - 1];
+  }
+  return table;
+}
+
 Basis make_basis(int points, int order) {
   std::vector<Polynomial> functions;
   for (int j = 0; j < points; ++j) {
@@ -84,6 +97,8 @@ Basis make_basis(int points, int order) {
       made.powers.push_back(power < function.size() ? static_cast<double>(function[power]) : 0);
     }
   }
+  for (int side = 0; side < 2 && order % 2 == 1; ++side)
+    made.leaning[side] = leaning(made, points, order, 2 * side - 1);
   made.pivot_points = likely_pivots(points, order);
   for (int q = 0; q < std::ssize(made.fractions); ++q)
     made.fractions[q] = (places[std::min(q, points - 1)] + 1) / 2;

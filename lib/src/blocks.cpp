@@ -87,6 +87,12 @@ void Blocks::make_fixed_rows() {
   for (const auto& reading : pattern_.readings) add_row(reading, 1);
 }
 
+bool Blocks::lean(int unknown, int direction) {
+  const Basis& own = basis(shape_.points, unknowns_[unknown].order);
+  const double* table = (direction == 0 ? own.at_points : own.leaning[direction > 0 ? 1 : 0]).data();
+  return std::exchange(unknowns_[unknown].at_points, table) != table;
+}
+
 void Blocks::set_mesh(std::span<const double> mesh) {
   constexpr int multiple = 8;
   const int intervals = data_.intervals = static_cast<int>(mesh.size()) - 1;

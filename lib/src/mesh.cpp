@@ -20,7 +20,7 @@ double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vec
   for (int u = 0; u < pieces.unknowns(); ++u) {
     const int p = pieces.degrees[u];
     const double weight = excess.at(pieces.orders[u]) * 2 / (1 << p) / measure.tolerances[u];
-    const double scale = measure.scales[u] + tiny;
+    const double scale = measure.absolute[u] * measure.scales[u] + tiny;
     for (int i = 0; i < intervals; ++i) {
       const double* c = pieces.piece(i, u);
       double top = std::abs(c[p]);

@@ -67,10 +67,12 @@ std::vector<double> Adapter::first_mesh() const {
 // Where the equations have a feature the mesh stays fine, even while the solution shows nothing of it.
 double Adapter::mark_spots(std::span<const double> mesh) {
   double worst = 0;
+  marked_.assign(errors_.size(), false);
   for (const Range spot : spots_) {
     const auto [low, high] = std::ranges::equal_range(mesh.subspan(1, mesh.size() - 2), centre(spot));
     for (const auto right : {low, high}) {
       const double excess = (right[0] - right[-1]) / (spot.to - spot.from);
+      marked_[right - mesh.begin() - 1] = true;
       double& error = errors_[right - mesh.begin() - 1];
       error = std::max(error, std::pow(std::min(excess, 1e3), collocation_.points() + 1));
       worst = std::max(worst, error);
@@ -99,20 +101,35 @@ void Adapter::watch(Range time) {
 double Adapter::estimate(const Piecewise& pieces) {
   if (!options_.mesh.empty()) return 0;
   const Metered metered("mesh");
+  estimated_ = &pieces;
   const double worst = top_term_errors(pieces, collocation_.measure, errors_);
   return std::max(worst, mark_spots(pieces.mesh));
 }
 
-double Adapter::widening(double error, double most) const {
-  return std::clamp(rough_power(error / aim + 1e-30, -1.0 / (collocation_.points() + 1)), most_narrowing,
-                    most);
+double Adapter::widening(std::size_t interval, double most) const {
+  const double error = errors_[interval];
+  const double factor =
+      std::clamp(rough_power(error / aim + 1e-30, -1.0 / (collocation_.points() + 1)), most_narrowing, most);
+  if (error >= aim || marked_[interval]) return factor;
+  // An interval in which nothing varies by the tolerance may widen until something does. Its top terms are
+  // noise, and would let it widen only slowly.
+  const Measure& measure = collocation_.measure;
+  double flat = 1e6;
+  for (int u = 0; u < estimated_->unknowns() && flat > factor; ++u) {
+    const double* c = estimated_->piece(static_cast<int>(interval), u);
+    double variation = 1e-300;
+    for (int power = 1; power < estimated_->terms; ++power) variation += std::abs(c[power]);
+    flat = std::min(flat, aim * measure.tolerances[u] *
+                              (measure.absolute[u] * measure.scales[u] + std::abs(c[0])) / variation);
+  }
+  return std::max(factor, flat);
 }
 
 double Adapter::plan(std::span<const double> mesh, double most_widening) {
   const double widest = (mesh.back() - mesh.front()) / least_intervals;
   widths_.resize(errors_.size());
   for (std::size_t i = 0; i < errors_.size(); ++i) {
-    widths_[i] = std::min(widest, (mesh[i + 1] - mesh[i]) * widening(errors_[i], most_widening));
+    widths_[i] = std::min(widest, (mesh[i + 1] - mesh[i]) * widening(i, most_widening));
   }
   return mesher().plan(mesh, widths_);
 }
@@ -124,7 +141,7 @@ bool Adapter::wasteful(std::span<const double> mesh, double most_widening) {
     return false;
   const Metered metered("mesh");
   double needed = 0;
-  for (const double error : errors_) needed += 1 / widening(error, most_widening);
+  for (std::size_t i = 0; i < errors_.size(); ++i) needed += 1 / widening(i, most_widening);
   rest_ = rest / 2;
   if (needed > enough * enough * count) return false;
   rest_ = rest;

@@ -40,7 +40,7 @@ class Adapter {
   double estimate(const Piecewise& pieces);
   [[nodiscard]] const std::vector<double>& errors() const { return errors_; }
 
-  // These go by the last estimate, and take the mesh that it was made on.
+  // These go by the last estimate, whose pieces must still live, and take the mesh that it was made on.
   /// True if a much smaller mesh would do.
   bool wasteful(std::span<const double> mesh, double most_widening = usual_widening);
   /// A mesh on which each interval's error would be well within the tolerance.
@@ -54,7 +54,7 @@ class Adapter {
   static constexpr double usual_widening = 3;
   double mark_spots(std::span<const double> mesh);
   double plan(std::span<const double> mesh, double most_widening);
-  [[nodiscard]] double widening(double error, double most) const;
+  [[nodiscard]] double widening(std::size_t interval, double most) const;
   Mesher& mesher() { return with_hints_ ? hinted_ : plain_; }
 
   const Collocation& collocation_;
@@ -63,6 +63,8 @@ class Adapter {
   Statistics& statistics_;
   std::vector<double> pinned_;
   std::vector<Range> spots_;
+  std::vector<bool> marked_;  ///< The intervals at spots.
+  const Piecewise* estimated_ = nullptr;
   Mesher plain_;
   Mesher hinted_;
   bool with_hints_ = false;

@@ -98,7 +98,7 @@ class Esdirk final : public Stepper {
     }
     if (fixed_) return 0;
     combine(sums.embedded, parts, embedded_.fit(collocation.size()));
-    return collocation.distance(bench_.next.samples.data(), embedded_.data());
+    return wave_margin * collocation.distance(bench_.next.samples.data(), embedded_.data());
   }
 
   [[nodiscard]] Stage stage() const override { return stage_; }
@@ -123,6 +123,9 @@ class Esdirk final : public Stepper {
  private:
   static constexpr int cubic = 4;
   static constexpr double safety = 0.85;
+  /// The embedded formula is so good that its miss is hardly above the true error of a step. And in waves,
+  /// which this formula is for, the errors of all steps add up.
+  static constexpr double wave_margin = 10;
   static constexpr double most_growth = 20;
   static double growth(double error) { return safety * rough_power(error + 1e-30, -0.25); }
 

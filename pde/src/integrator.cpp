@@ -94,7 +94,10 @@ void Integrator::reject(double t, double in_time, double in_space, double safe_s
                  : in_time > 1       ? Reason::step_too_small
                                      : Reason::too_thin};
   }
-  if (failures_ % 4 == 0 && std::isfinite(in_time)) respect_rounding();
+  if (failures_ % 4 == 0) {
+    degeneracy_.suspect();
+    if (std::isfinite(in_time)) respect_rounding();
+  }
   if (!fixed()) {
     pace_.step = step * (safe_share < 1  ? safe_share
                          : in_time > 1   ? stepper_->reject(in_time)
@@ -122,6 +125,8 @@ void Integrator::adapt_lines(double in_space, int count) {
   const bool squeezed = frame_.moves() && longest_step(frame_.mesh(), frame_.velocity()) < pace_.step / 2;
   const bool remesh = in_space > 1 || squeezed || adapter_.wasteful(frame_.mesh());
   bool turn = false;
+  const bool leant = upwinding_.update();
+  if (pace_.age % seldom == 1) tails_.update(frame_[0].samples.data(), {trajectory_.time.to, time_.to});
   if (motion_ && (remesh || --until_motion_ <= 0 || motion_->watchful())) {
     turn = motion_->choose(count, remesh);
     motion_rest_ = turn || frame_.moves() ? often : std::min(motion_rest_ + often, seldom);
@@ -129,8 +134,8 @@ void Integrator::adapt_lines(double in_space, int count) {
   }
   if (remesh) {
     adapter_.remesh(frame_.mesh(), turn ? motion_->velocity() : frame_.velocity(), 0);
-  } else if (turn) {
-    frame_.set_lines(frame_.mesh(), motion_->velocity());
+  } else if (turn || leant) {
+    frame_.set_lines(frame_.mesh(), turn ? motion_->velocity() : frame_.velocity());
   }
 }
 
@@ -169,8 +174,9 @@ void Integrator::record(Span& span) {
 
 // A run that would need far more steps than it may take should say so soon, not after it has taken them.
 void Integrator::watch_progress() {
-  constexpr double window_work = 2e6;  // Unknowns times intervals times steps: about a second.
-  constexpr double hopeless = 10;
+  constexpr double window_work = 5e5;  // Unknowns times intervals times steps: a quarter of a second.
+  constexpr int most_stalls = 3;
+  constexpr double hopeless = 2;
   const Statistics& statistics = outcome_.statistics;
   if (statistics.steps >= options_.max_steps) throw GaveUp{Reason::too_many_steps};
   window_.work +=
@@ -180,8 +186,9 @@ void Integrator::watch_progress() {
   const double pace = (trajectory_.time.to - window_.t) / steps;
   const bool slow =
       time_.to - trajectory_.time.to > hopeless * static_cast<double>(options_.max_steps) * pace;
-  if (slow && pace <= 1.2 * window_.pace) throw GaveUp{Reason::too_many_steps};
-  window_ = {0, trajectory_.time.to, statistics.steps, pace};
+  const int stalls = slow && pace <= 1.2 * window_.pace ? window_.stalls + 1 : 0;
+  if (stalls == most_stalls) throw GaveUp{Reason::too_many_steps};
+  window_ = {0, trajectory_.time.to, statistics.steps, pace, stalls};
 }
 
 }  // namespace dynacol::detail

@@ -6,6 +6,7 @@
 #include "guard.hpp"
 #include "motion.hpp"
 #include "opening.hpp"
+#include "safeguards.hpp"
 #include "schedule.hpp"
 
 namespace dynacol::detail {
@@ -23,8 +24,10 @@ class Integrator {
   // Starts, restarts and ends: turns.cpp.
   void look_from(double t);
   void start();
+  void resolve_start();
   void resume(const State& state);
   void choose_stepper(bool one_step);
+  void inspect();
   void open();
   void restart(double t);
   void pass_stop();
@@ -57,6 +60,9 @@ class Integrator {
   Workbench bench_;
   Opening opening_;
   Guard guard_;
+  Upwinding upwinding_;
+  Degeneracy degeneracy_;
+  Tails tails_;
   Schedule schedule_;
   Event event_;
   std::optional<Motion> motion_;
@@ -73,6 +79,7 @@ class Integrator {
     double t = 0;
     std::int64_t steps = 0;
     double pace = 0;
+    int stalls = 0;
   } window_;  ///< Of `watch_progress`.
 };
 

@@ -62,6 +62,16 @@ class Reader {
   Piecewise now_;
 };
 
+/// Whether pieces at time t are splines like the newest, on the same lines.
+bool on_lines(const Piecewise& pieces, double t, const Piecewise& newest, const Lines& lines) {
+  if (pieces.orders != newest.orders || pieces.mesh.size() != lines.mesh.size()) return false;
+  for (std::size_t i = 1; i < lines.mesh.size(); ++i) {
+    const double miss = pieces.mesh[i] - lines.mesh[i] - (t - lines.t) * lines.velocity[i];
+    if (std::abs(miss) > 1e-6 * (lines.mesh[i] - lines.mesh[i - 1])) return false;
+  }
+  return true;
+}
+
 /// The same periodic function on a mesh that spans the domain itself.
 Piecewise rewound(const Piecewise& pieces, Range domain) {
   const double period = domain.to - domain.from;
@@ -107,7 +117,14 @@ Piecewise sum_along(const Lines& lines, double t, std::span<const std::shared_pt
   }
   // The slope of the velocity jumps at mesh points, and with it that of the rate.
   const bool moves = std::ranges::any_of(lines.velocity, [](double w) { return w != 0; });
-  if (drift != nullptr && moves) std::ranges::fill(sum.orders, 0);
+  // Levels on other meshes differ by their errors in space, which a short step would turn into a huge rate.
+  // At the Gauss points the rate is the equations' own.
+  const bool alike = std::ranges::all_of(
+      levels, [&](const auto& level) { return on_lines(level->pieces, level->t, newest, lines); });
+  for (int u = 0; drift != nullptr && (moves || !alike) && u < model.size(); ++u) {
+    if (!alike) sum.degrees[u] -= sum.orders[u];
+    sum.orders[u] = 0;
+  }
   interpolate([&](int u, double x, int dx, Side side) { return read(weights, drift, u, x, dx, side); }, sum);
   for (std::size_t s = 0; s < sum.scalars.size(); ++s) {
     sum.scalars[s] = 0;

@@ -22,42 +22,25 @@ bool reads_points(const Function* function) {
 
 }  // namespace
 
-// The wind is known where the unknown's own equation reads the derivatives of no other of first order.
-std::optional<Motion::Wind> Motion::wind_of(const Model& model, int unknown) {
-  const Shape& shape = model.equations->shape();
-  Wind wind;
-  for (int e = 0; e < std::ssize(shape.entries); ++e) {
-    const Input& input = shape.inputs[shape.entries[e].input];
-    const bool first_order = input.kind == Input::Kind::field && model.unknowns[input.index].order == 1;
-    if (shape.entries[e].output != unknown || !first_order || (input.dx == 0 && !input.dt)) continue;
-    if (input.index != unknown) return std::nullopt;
-    (input.dt ? wind.rate : wind.slope) = e;
-  }
-  return wind.rate >= 0 && wind.slope >= 0 ? std::optional(wind) : std::nullopt;
-}
-
 // Along a moving line a rate brings one more derivative in x, which the unknown's order must cover.
 bool Motion::possible(const Model& model) {
   return std::ranges::all_of(model.equations->shape().inputs, [&](const Input& input) {
     if (input.kind != Input::Kind::field || !input.dt) return true;
     const int order = model.unknowns[input.index].order;
-    return input.dx == 0 && (order >= 2 || (order == 1 && wind_of(model, input.index)));
+    return input.dx == 0 && (order >= 2 || (order == 1 && principal(model, input.index)));
   });
 }
 
-Motion::Motion(const Collocation& collocation, const Frame& frame, std::vector<double> pinned,
-               double tolerance)
-    : collocation_(collocation), frame_(frame), pinned_(std::move(pinned)) {
+Motion::Motion(const Collocation& collocation, const Frame& frame, const Degeneracy& degeneracy,
+               std::vector<double> pinned, double tolerance)
+    : collocation_(collocation), frame_(frame), degeneracy_(degeneracy), pinned_(std::move(pinned)) {
   // Features lower than this share of the scale are dragged along rather than followed.
   const double least_feature = std::max(1e-2, 10 * std::sqrt(tolerance));
   smoothing_ = least_feature * least_feature;
   const Model& model = collocation.model();
   drifts_ = model.periodic && pinned_.empty() && !reads_points(model.equations.get()) &&
             !reads_points(model.conditions.get());
-  for (int u = 0; u < model.size(); ++u) {
-    if (const auto wind = model.unknowns[u].order == 1 ? wind_of(model, u) : std::nullopt)
-      winds_.push_back(*wind);
-  }
+  winds_ = principals(model, {1});
 }
 
 void Motion::gather(int count) {
@@ -73,6 +56,7 @@ void Motion::gather(int count) {
     const double scale = collocation_.measure.scales[u];
     if (!(scale > 1e-150)) continue;
     frame_.combine(weights, count, rates, collocation_.row(u), collocation_.row_size());
+    if (!degeneracy_.emphasis(u, emphasis_)) emphasis_.assign(n, 1);
     const double* rate = rates + collocation_.row(u);
     const double* slope = frame_[0].samples.data() + collocation_.row(u, 1);
     for (int q = 0; q < collocation_.points(); ++q, rate += blocks.stride(), slope += blocks.stride()) {
@@ -80,9 +64,9 @@ void Motion::gather(int count) {
       const double to_right = blocks.fractions()[q] * unit;
       const double to_left = unit - to_right;
       for (std::size_t i = 0; i < n; ++i) {
-        const double left = to_left * slope[i];
-        const double right = to_right * slope[i];
-        const double r = unit * rate[i];
+        const double left = to_left * emphasis_[i] * slope[i];
+        const double right = to_right * emphasis_[i] * slope[i];
+        const double r = unit * emphasis_[i] * rate[i];
         m.left_left[i] += left * left;
         m.left_right[i] += left * right;
         m.right_right[i] += right * right;
@@ -166,14 +150,13 @@ bool Motion::limit(std::vector<double>& velocity) const {
   constexpr double slack = 1e-9;
   bool outran = false;
   const std::size_t stride = collocation_.blocks().stride();
-  for (const Wind& wind : winds_) {
+  for (const Principal& wind : winds_) {
     for (std::size_t p = 0; p < collocation_.row_size(); ++p) {
       const std::size_t i = p % stride;
       if (i + 1 >= velocity.size()) continue;
-      const double speed = collocation_.jacobian(wind.slope)[p] / collocation_.jacobian(wind.rate)[p];
+      const double speed = collocation_.jacobian(wind.top)[p] / collocation_.jacobian(wind.rate)[p];
       for (double* w : {&velocity[i], &velocity[i + 1]}) {
-        const double kept =
-            std::isfinite(speed) ? std::clamp(*w, std::min(speed, 0.0), std::max(speed, 0.0)) : 0;
+        const double kept = speed > 0 ? std::min(*w, speed) : speed < 0 ? std::max(*w, speed) : 0;
         outran = outran || std::abs(*w - kept) > slack * std::abs(*w);
         *w = kept;
       }

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "frame.hpp"
+#include "safeguards.hpp"
 
 namespace dynacol::detail {
 
@@ -13,7 +14,8 @@ class Motion {
   [[nodiscard]] static bool possible(const Model& model);
 
   /// `pinned` are the mesh points that never move, besides the ends.
-  Motion(const Collocation& collocation, const Frame& frame, std::vector<double> pinned, double tolerance);
+  Motion(const Collocation& collocation, const Frame& frame, const Degeneracy& degeneracy,
+         std::vector<double> pinned, double tolerance);
 
   /// After a step whose dense output has `count` levels. True if `velocity()` is worth a change of lines.
   /// With `free`, the lines are changing anyway.
@@ -29,12 +31,6 @@ class Motion {
     std::vector<double> left_left, left_right, right_right, rate_left, rate_right;
     double rate_rate = 0;
   };
-  /// The entries of the Jacobian whose ratio is the speed of a first-order unknown.
-  struct Wind {
-    int slope = -1;
-    int rate = -1;
-  };
-  [[nodiscard]] static std::optional<Wind> wind_of(const Model& model, int unknown);
 
   void gather(int count);
   void fit();
@@ -44,13 +40,14 @@ class Motion {
 
   const Collocation& collocation_;
   const Frame& frame_;
+  const Degeneracy& degeneracy_;
   std::vector<double> pinned_;
   double smoothing_;
   bool drifts_;
-  std::vector<Wind> winds_;
+  std::vector<Principal> winds_;  ///< The unknowns of first order.
   Buffer rates_;
   Moments moments_;
-  std::vector<double> diagonal_, upper_, velocity_, response_;
+  std::vector<double> emphasis_, diagonal_, upper_, velocity_, response_;
 };
 
 /// The longest step in which no interval shrinks too much.

@@ -36,7 +36,11 @@ void Opening::aim(double step) {
 
 bool Opening::solve(double step) {
   aim(step);
-  return bench_.corrector.solve_patiently(stage_, bench_.next);
+  if (bench_.corrector.solve_patiently(stage_, bench_.next)) return true;
+  if (mended_ || bench_.corrector.flaw) return false;
+  // Across a jump Newton's method may fail however short the step. The linearized step mends the jump too.
+  aim(step);
+  return std::isfinite(bench_.corrector.iterate(stage_, bench_.next));
 }
 
 // An unknown that starts at zero has no scale, and to follow its growth from nothing to a relative tolerance

@@ -18,7 +18,8 @@ class Opening {
   /// Solves for `bench.next`. `horizon` is the time until the solution is first wanted, and `limit` that
   /// until the next stop. Returns true if the lone level is fit to extrapolate from, with the new one.
   bool take(double horizon, double limit);
-  [[nodiscard]] Stage stage() const { return stage_; }
+  /// Whether the lone level is itself the result of an opening.
+  [[nodiscard]] bool mended() const { return mended_; }
   /// The next `take` is from a level that may be rough again.
   void reset() { mended_ = false; }
 
@@ -35,7 +36,7 @@ class Opening {
   Adapter& adapter_;
   double tolerance_;
   std::vector<bool> evolving_;
-  bool mended_ = false;  ///< The lone level is itself the result of an opening.
+  bool mended_ = false;
   bool graded_ = false;
   double smooth_step_ = 0;  ///< A step from the mended level that should change it by about the tolerance.
   Stage stage_;

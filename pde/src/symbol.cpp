@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "spectrum.hpp"
+#include "terms.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -26,15 +27,9 @@ bool separates(const Model& model) {
 }
 
 /// The Jacobian's row for an unknown's own equation and one of its derivatives; null if it has none.
-const double* own_entry(const Collocation& collocation, int unknown, int dx, bool dt) {
-  const Shape& shape = collocation.model().equations->shape();
-  for (int e = 0; e < std::ssize(shape.entries); ++e) {
-    const Input& input = shape.inputs[shape.entries[e].input];
-    const bool match =
-        input.kind == Kind::field && input.index == unknown && input.dx == dx && input.dt == dt;
-    if (match && shape.entries[e].output == unknown) return collocation.jacobian(e);
-  }
-  return nullptr;
+const double* own_row(const Collocation& collocation, int unknown, int dx, bool dt) {
+  const int entry = own_entry(collocation.model(), unknown, dx, dt);
+  return entry < 0 ? nullptr : collocation.jacobian(entry);
 }
 
 /// The rates lambda of the waves of this wave number, at a place in a row of samples.
@@ -65,8 +60,8 @@ std::vector<std::size_t> some_points(const Collocation& collocation) {
 
 std::optional<std::string> outflow_condition(const Collocation& collocation, int u) {
   const Model& model = collocation.model();
-  const double* slope = own_entry(collocation, u, 1, false);
-  const double* rate = own_entry(collocation, u, 0, true);
+  const double* slope = own_row(collocation, u, 1, false);
+  const double* rate = own_row(collocation, u, 0, true);
   if (slope == nullptr || rate == nullptr || model.periodic || !model.conditions) return std::nullopt;
   const auto read_at = [&](double x) {
     return std::ranges::any_of(model.conditions->shape().inputs, [&](const Input& input) {
@@ -92,8 +87,8 @@ constexpr double short_wave = 1e3;
 std::optional<std::string> negative_diffusion(const Collocation& collocation, int u, double duration) {
   const Model& model = collocation.model();
   const int order = model.unknowns[u].order;
-  const double* top = own_entry(collocation, u, order, false);
-  const double* rate = own_entry(collocation, u, 0, true);
+  const double* top = own_row(collocation, u, order, false);
+  const double* rate = own_row(collocation, u, 0, true);
   if (top == nullptr || rate == nullptr) return std::nullopt;
   const double wave_number = short_wave / (model.domain.to - model.domain.from);
   const double factor = (order == 2 ? 1 : -1) * std::pow(wave_number, order) * duration;
@@ -143,7 +138,7 @@ bool carries_waves(const Collocation& collocation, double duration) {
   const Model& model = collocation.model();
   if (separates(model)) {
     for (int u = 0; u < model.size(); ++u) {
-      if (model.unknowns[u].order % 2 == 1 && own_entry(collocation, u, 0, true) != nullptr) return true;
+      if (model.unknowns[u].order % 2 == 1 && own_row(collocation, u, 0, true) != nullptr) return true;
     }
     return false;
   }

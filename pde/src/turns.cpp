@@ -24,9 +24,13 @@ Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde
       bench_{collocation_, frame_, corrector_, next_, pace_},
       opening_(bench_, adapter_, options.tolerance),
       guard_(collocation_, frame_, corrector_),
+      upwinding_(collocation_),
+      degeneracy_(collocation_, outcome_.warnings),
+      tails_(collocation_, outcome_.warnings),
       schedule_(collocation_.model(), time),
       event_(collocation_.model()) {
-  if (collocation_.moving()) motion_.emplace(collocation_, frame_, adapter_.pinned(), options.tolerance);
+  if (collocation_.moving())
+    motion_.emplace(collocation_, frame_, degeneracy_, adapter_.pinned(), options.tolerance);
   auto& times = trajectory_.times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -40,11 +44,17 @@ void Integrator::look_from(double t) {
 }
 
 void Integrator::start() {
-  const Model& model = collocation_.model();
   corrector_.origin = time_.from;
   look_from(time_.from);
-  adapter_.keep_hints(true);
   ramp_ = options_.start == pde::Start::ramp;
+  resolve_start();
+  inspect();
+  if (fixed()) choose_stepper(options_.method == pde::Method::esdirk);
+}
+
+void Integrator::resolve_start() {
+  const Model& model = collocation_.model();
+  adapter_.keep_hints(true);
   for (int back = fixed() && !ramp_ ? std::max(options_.order, 2) - 1 : 0; back > 0; --back) {
     const double t = -back * options_.step;
     frame_.push({t, resolve(*model.exact, time_.from + t, collocation_, adapter_, corrector_.reached)});
@@ -58,7 +68,6 @@ void Integrator::start() {
   }
   trajectory_.start_scales = corrector_.reached;
   frame_.set_lines(frame_[0].level->pieces.mesh);
-  if (fixed()) choose_stepper(options_.method == pde::Method::esdirk);
 }
 
 void Integrator::resume(const State& state) {
@@ -85,7 +94,7 @@ void Integrator::resume(const State& state) {
   corrector_.set_scales(nullptr);
   pace_ = state.pace;
   ramp_ = options_.start == pde::Start::ramp || state.origin != trajectory_.time.from;
-  window_ = {0, trajectory_.time.to, state.statistics.steps, 0};
+  window_ = {0, trajectory_.time.to, state.statistics.steps, 0, 0};
   std::for_each(state.levels.rbegin(), state.levels.rend(), [&](const auto& level) { frame_.push(*level); });
   frame_.set_lines(state.mesh, motion_ ? state.velocity : std::vector<double>());
   if (frame_.known() > 1 || fixed()) choose_stepper(state.one_step);
@@ -94,6 +103,22 @@ void Integrator::resume(const State& state) {
   look_from(trajectory_.time.to);
   if (corrector_.window.from > trajectory_.time.to && frame_.now() > 0 && trajectory_.time.to > state.origin)
     restart(trajectory_.time.to);
+  inspect();
+}
+
+/// Looks at the equations on the newest level, before any step from it.
+void Integrator::inspect() {
+  const double duration = time_.to - trajectory_.time.to;
+  collocation_.set_time(std::max(trajectory_.time.to, corrector_.window.from), 0, nullptr);
+  collocation_.differentiate(frame_[0].samples.data());
+  if (auto cause = ill_posedness(collocation_, duration))
+    throw GaveUp{GaveUp::Reason::ill_posed, *std::move(cause)};
+  upwinding_.update();
+  const bool tightened = tails_.update(frame_[0].samples.data(), {trajectory_.time.to, time_.to});
+  if (tightened && outcome_.statistics.steps == 0 && frame_.known() == 1) {
+    frame_.keep(0);
+    resolve_start();
+  }
 }
 
 void Integrator::choose_stepper(bool one_step) {
@@ -109,14 +134,9 @@ void Integrator::open() {
   const auto wanted = std::ranges::upper_bound(trajectory_.times, t);
   const double horizon = (wanted == trajectory_.times.end() ? time_.to : *wanted) - t;
   const bool first = outcome_.statistics.steps == 0;
-  if (first) {
-    // The opening could not solve an ill-posed problem, so the check goes first.
-    collocation_.set_time(corrector_.window.from, 0, nullptr);
-    collocation_.differentiate(frame_[0].samples.data());
-    if (auto cause = ill_posedness(collocation_, time_.to - t))
-      throw GaveUp{GaveUp::Reason::ill_posed, *std::move(cause)};
-  }
+  degeneracy_.set_mending(!opening_.mended());
   const bool fit = opening_.take(std::min(horizon, std::max(stop() - from, 1e-3 * horizon)), stop() - from);
+  degeneracy_.set_mending(false);
   if (!stepper_) {
     const bool automatic = options_.method == pde::Method::automatic && options_.order == 0;
     choose_stepper(automatic ? carries_waves(collocation_, time_.to - t)

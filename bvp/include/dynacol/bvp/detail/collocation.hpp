@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -40,6 +41,8 @@ class Collocation {
   void set_mesh(std::span<const double> mesh, std::span<const double> velocity = {});
   /// Puts the same mesh points at other places.
   void move_mesh(std::span<const double> mesh);
+  /// See Blocks::lean.
+  bool lean(int unknown, int direction) { return blocks_.lean(unknown, direction); }
   /// `past` holds samples, and must outlast the evaluations. Null is zero.
   void set_time(double t, double alpha, const double* past);
 
@@ -88,11 +91,14 @@ class Collocation {
   [[nodiscard]] const double* velocity() const { return moves_ ? velocity_ : nullptr; }
   [[nodiscard]] const double* input(int number) const { return inputs_[number]; }
   [[nodiscard]] const double* jacobian(int entry) const { return jacobian_[entry]; }
+  [[nodiscard]] double* jacobian(int entry) { return jacobian_[entry]; }
   /// A caller may add to the residuals before `solve`, to learn how the solution answers.
   [[nodiscard]] double* residual(int equation) { return outputs_[equation]; }
   [[nodiscard]] std::span<double> condition_residuals() { return {conditions_.residuals, sides_.size()}; }
 
   Measure measure;
+  /// Called after each evaluation of the equations, to change the residuals and, if told so, the Jacobian.
+  std::function<void(bool jacobian)> amend;
 
  private:
   /// The conditions' inputs and results, one value each.

@@ -45,6 +45,8 @@ class Blocks {
   ~Blocks() = default;
 
   void set_mesh(std::span<const double> mesh);
+  /// Takes Basis::leaning for an unknown whose waves run this way, 1 or -1; 0 for none. True if that is new.
+  bool lean(int unknown, int direction);
   /// The arrays must outlast the calls below.
   void factor(const double* scales, const double* const* coefficients);
   void reduce(const double* iterate, const double* globals, const double* residuals);

@@ -7,10 +7,12 @@
 
 namespace dynacol::detail {
 
-/// How errors are measured: in each unknown, then each scalar, against `tolerance * (scale + abs(u))`.
+/// How errors are measured: in each unknown, then each scalar, against
+/// `tolerance * (absolute * scale + abs(u))`.
 struct Measure {
   std::vector<double> scales;  ///< Zero for one that has been zero so far.
   std::vector<double> tolerances;
+  std::vector<double> absolute;  ///< 1, unless errors in small values will grow.
 };
 
 /// For each interval, the size of the pieces' top terms in units of the tolerance: the error that one degree

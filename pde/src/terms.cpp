@@ -1,0 +1,38 @@
+#include "terms.hpp"
+
+#include <algorithm>
+
+namespace dynacol::detail {
+
+int own_entry(const Model& model, int unknown, int dx, bool dt) {
+  const Shape& shape = model.equations->shape();
+  const auto found = std::ranges::find_if(shape.entries, [&](const Entry& entry) {
+    return entry.output == unknown &&
+           shape.inputs[entry.input] == Input{.index = unknown, .dx = dx, .dt = dt};
+  });
+  return found == shape.entries.end() ? -1 : static_cast<int>(found - shape.entries.begin());
+}
+
+std::optional<Principal> principal(const Model& model, int unknown) {
+  const Shape& shape = model.equations->shape();
+  const int order = model.unknowns[unknown].order;
+  const Principal found{unknown, order, own_entry(model, unknown, order), own_entry(model, unknown, 0, true)};
+  const bool shared = std::ranges::any_of(shape.entries, [&](const Entry& entry) {
+    const Input& input = shape.inputs[entry.input];
+    if (entry.output != unknown || input.kind != Input::Kind::field) return false;
+    if (input.index == unknown) return input.dt && input.dx > 0;
+    return model.unknowns[input.index].order == order && (input.dt || input.dx >= order);
+  });
+  return order > 0 && found.top >= 0 && found.rate >= 0 && !shared ? std::optional(found) : std::nullopt;
+}
+
+std::vector<Principal> principals(const Model& model, std::initializer_list<int> orders) {
+  std::vector<Principal> all;
+  for (int u = 0; u < model.size(); ++u) {
+    if (std::ranges::find(orders, model.unknowns[u].order) == orders.end()) continue;
+    if (const auto found = principal(model, u)) all.push_back(*found);
+  }
+  return all;
+}
+
+}  // namespace dynacol::detail

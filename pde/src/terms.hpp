@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include <dynacol/bvp/detail/model.hpp>
+
+namespace dynacol::detail {
+
+/// The entry of the Jacobian for an unknown's own equation and one of its derivatives, or -1.
+[[nodiscard]] int own_entry(const Model& model, int unknown, int dx, bool dt = false);
+
+/// An unknown whose shortest waves obey `rate * u_t + top * (its highest derivative) = 0` on their own.
+struct Principal {
+  int unknown = 0;
+  int order = 0;
+  int top = 0;   ///< An entry of the Jacobian.
+  int rate = 0;  ///< Another.
+};
+
+/// None if the unknown does not evolve, has order 0, or its equation reads a derivative as high, or a rate,
+/// of another unknown that has such waves too.
+[[nodiscard]] std::optional<Principal> principal(const Model& model, int unknown);
+/// Those of all the unknowns that have one of these orders.
+[[nodiscard]] std::vector<Principal> principals(const Model& model, std::initializer_list<int> orders);
+
+}  // namespace dynacol::detail
