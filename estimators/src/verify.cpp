@@ -22,10 +22,10 @@ namespace {
 constexpr double first_share_in_time = 0.1;
 // Times that are checked where the user names none.
 constexpr int default_times = 10;
-// A tighter solve may cost this many times the first, or so many evaluations if that is more. One that needs
-// more is not converging, and the user should hear so rather than wait.
-constexpr std::int64_t work_ratio = 300;
-constexpr std::int64_t least_work = 30'000'000;
+// A tighter solve commonly costs twice the one before. One that needs more than this many times as much, and
+// more evaluations than some seconds allow, is not converging, and the user should hear so rather than wait.
+constexpr std::int64_t work_ratio = 50;
+constexpr std::int64_t least_work = 2'000'000;
 // A boundary value problem's reference has this many more Gauss points, so that it is better even on the same
 // mesh.
 constexpr int extra_points = 2;
@@ -53,17 +53,22 @@ void check_goal(double tolerance, bool fixed_mesh) {
 /// Writes the verdict into the outcome of the solve that is returned.
 void conclude(Outcome& outcome, Gap& gap, const Ladder& ladder, double goal) {
   const double estimate = ladder.estimate();
+  const auto add = [&](const std::string& sentence) {
+    if (!outcome.message.empty()) outcome.message += outcome.message.ends_with('.') ? " " : ". ";
+    outcome.message += sentence;
+  };
   std::string& doubt = gap.detail.doubt;
   if (outcome.status == Status::cancelled) {
     doubt = "the solve was cancelled before it was verified";
   } else if (!outcome.ok()) {
     doubt = outcome.message;
     if (!gap.detail.times.empty() && std::isfinite(estimate)) {
-      outcome.message +=
-          fmt::format("; up to t = {:.6g} the estimated error is {:.1e}", gap.detail.times.back(), estimate);
+      add(fmt::format("Up to t = {:.6g} the estimated error is {:.1e}.", gap.detail.times.back(), estimate));
     }
   } else if (estimate <= goal) {
-    outcome.message += fmt::format("; verified, with an estimated error of {:.1e}", estimate);
+    add(fmt::format("Verified, with an estimated error of {:.1e}.", estimate));
+    if (ladder.retreated())
+      gap.warnings.push_back("the check is less sure than usual, since " + ladder.obstacle());
   } else {
     doubt = std::isfinite(estimate)
                 ? fmt::format(
@@ -179,9 +184,9 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
   }
   const auto model = problem.model(time);
   const auto times = times_to_check(time, options.times);
-  std::int64_t budget = 0;
   const auto solve = [&](double tolerance, const pde::Solution* looser) {
-    if (looser && budget == 0) budget = std::max(least_work, work_ratio * looser->statistics.evaluations);
+    const std::int64_t budget =
+        std::max(least_work, looser ? work_ratio * looser->statistics.evaluations : 0);
     bool spent = false;
     pde::Options tighter = options;
     tighter.tolerance = tolerance;
@@ -192,7 +197,7 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
     auto solution = pde::solve(pde::Problem(tightened(model, tolerance / options.tolerance)), time, tighter);
     if (spent) {
       solution.status = Status::failed;
-      solution.message = fmt::format("by t = {:.6g} it had cost over {} times as much as the first",
+      solution.message = fmt::format("by t = {:.6g} it had cost over {} times as much as the one before",
                                      solution.time().to, work_ratio);
     }
     return solution;

@@ -128,6 +128,10 @@ class Verify : public Feature {
     const bool timed = run.pde.has_value();
     run.summary["error_estimate"] = estimate_;
     run.summary["tolerances"] = found_.tolerances;
+    if (run.outcome().ok()) {
+      run.report += fmt::format("verified: estimated true error {:.1e}, from {} solves\n", estimate_,
+                                found_.tolerances.size());
+    }
     if (!table_.empty()) write_table(found_, timed, table_);
     if (found_.times.empty()) return;
     const double tolerance = timed ? run.pde_options.tolerance : run.bvp_options.tolerance;

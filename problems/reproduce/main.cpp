@@ -21,6 +21,7 @@ struct Paper {
 
 std::vector<Paper> papers() {
   return {
+      {"corless", "the DYNACOL thesis: Burgers and the shock tube, with fixed steps", corless},
       {"roy", "the method of nearby problems and Richardson extrapolation, on steady Burgers", roy},
       {"alekseev", "adjoint correction and bound, on heat conduction and a supersonic flow", alekseev},
       {"picard", "optimized extrapolation, steady and in time, in one and two dimensions", picard},

@@ -14,6 +14,7 @@ using Pictures = std::filesystem::path;
 void draw(const Pictures& pictures, const std::string& name, const plots::detail::Figure& figure);
 
 // Each prints our figures beside its paper's, says where they differ and why, and draws its plots.
+void corless(const Pictures& pictures);
 void roy(const Pictures& pictures);
 void alekseev(const Pictures& pictures);
 void picard(const Pictures& pictures);

@@ -1,8 +1,9 @@
 find_package(SUNDIALS 6 QUIET CONFIG)
 
 add_executable(bench main.cpp measure.cpp catalogue.cpp precision.cpp differences.cpp odeint.cpp fronts.cpp
-                     scaling.cpp kernels.cpp)
-target_link_libraries(bench PRIVATE dynacol::problems dynacol::plots dynacol_flags Boost::headers TBB::tbb)
+                     scaling.cpp kernels.cpp verify.cpp estimators.cpp)
+target_link_libraries(bench PRIVATE dynacol::problems dynacol::estimators dynacol::plots dynacol_flags
+                                    Boost::headers TBB::tbb)
 target_compile_definitions(bench PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                          DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
 set(compile "'${CMAKE_CXX_COMPILER}' -std=c++20 -O2 -c '${CMAKE_CURRENT_SOURCE_DIR}/user.cpp'")
@@ -19,6 +20,6 @@ endif()
 dynacol_own_code(bench)
 # Only the rivals and the measurement of the peak need to be fast.
 set_source_files_properties(main.cpp measure.cpp catalogue.cpp precision.cpp fronts.cpp scaling.cpp
-                            PROPERTIES COMPILE_OPTIONS -O0)
+                            verify.cpp estimators.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_test(NAME "bench: the catalogue runs" COMMAND bench --only catalogue --seconds 0)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -24,10 +25,15 @@ void events(const Settings& settings);
 void scaling(const Settings& settings);
 void threads(const Settings& settings);
 void kernels(const Settings& settings);
+void verified(const Settings& settings);
+void compare_estimators(const Settings& settings);
 
 /// The fastest of repeated solves. Without output times it keeps the solution at ten, evenly spaced.
 [[nodiscard]] pde::Solution timed(const problems::Case& chosen, const Settings& settings,
                                   pde::Options options = {});
+
+/// The least processor time, in seconds, of some work that is repeated for `settings.seconds`.
+[[nodiscard]] double processor_time(const Settings& settings, const std::function<void()>& work);
 
 /// The problem itself where it has an exact solution, and otherwise a far more accurate solve.
 class Truth {

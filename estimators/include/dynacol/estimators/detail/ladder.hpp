@@ -19,6 +19,8 @@ class Ladder {
   [[nodiscard]] double estimate() const { return estimate_; }
   /// Whether that is within the goal with room to spare.
   [[nodiscard]] bool met() const;
+  /// Whether a solve has failed after one that did not.
+  [[nodiscard]] bool retreated() const { return retreated_; }
   /// Why the last `descend` or `retreat` gave up.
   [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
 
