@@ -10,6 +10,20 @@ using namespace dynacol::test;
 using std::numbers::pi;
 using F = Formula;
 
+TEST_CASE("two KdV solitons pass through each other", "[slow]") {
+  const Field exact = [](F x, F time) {
+    const F t = time - 0.15;
+    return 12 * (3 + 4 * cosh(2 * x - 8 * t) + cosh(4 * x - 64 * t)) /
+           pow(3 * cosh(x - 28 * t) + cosh(3 * x - 36 * t), 2);
+  };
+  const auto problem = held_to(exact, {-10, 10}).right(follows(exact, 1)).equations([](F u) {
+    return u.t() + 6 * u * u.x() + u.xxx();
+  });
+  // The steps' errors in the solitons' speeds add up, to some 200 tolerances.
+  CHECK(error_of(problem, 0.3) < 5e-4);
+  CHECK(error_of(problem, 0.3, {.tolerance = 1e-8}) < 5e-6);
+}
+
 TEST_CASE("a Cahn-Hilliard kink drifts with the flow") {
   constexpr double eps = 0.03;
   const Field exact = [](F x, F t) { return tanh((x - 0.3 - 0.4 * t) / (std::numbers::sqrt2 * eps)); };
@@ -49,6 +63,18 @@ TEST_CASE("a string and a beam vibrate") {
                      .equations([](F u) { return u.tt() + u.xxxx(); })
                      .initial_rate([](F) { return 0; }),
                  2) < 1e-4);
+}
+
+TEST_CASE("the default method is no worse than BDF on a dispersive wave, nor than ESDIRK", "[slow]") {
+  const Field exact = [](F x, F t) { return sin(x + t) + cos(2 * x + 8 * t) / 2; };
+  const auto problem = starting_from(exact, {0, 2 * pi}, true).equations([](F u) { return u.t() + u.xxx(); });
+  const auto chosen = solved(problem, {0, 3});
+  const auto esdirk = solved(problem, {0, 3}, {.method = pde::Method::esdirk});
+  const auto bdf = pde::solve(problem, {0, 3}, {.method = pde::Method::bdf, .max_steps = 1000});
+  CHECK(true_error(chosen) < 1e-4);
+  CHECK(true_error(esdirk) < 1e-4);
+  CHECK(chosen.statistics.steps <= esdirk.statistics.steps);
+  CHECK(chosen.statistics.steps <= bdf.statistics.steps);
 }
 
 TEST_CASE("a diffusivity depends on an immobile species") {
@@ -124,6 +150,12 @@ TEST_CASE("the coefficient of u_t depends on the solution") {
   const Field exact = [](F x, F t) { return sqrt(1.2 + exp(-t) * cos(x)); };
   CHECK(error_of(held_to(exact, {0, 4}).equations([](F u) { return u * u.t() == dx(u * u.x()); }), 2) <
         accurate);
+}
+
+TEST_CASE("degenerate diffusion keeps its sharp edge", "[slow]") {
+  const Field exact = [](F x, F t) { return max(0.23 + t - x, 0); };
+  CHECK(error_of(held_to(exact, {0, 1}).equations([](F u) { return u.t() == dx(u * u.x()); }), 0.5,
+                 {.tolerance = 1e-4}) < 1e-2);
 }
 
 TEST_CASE("a sphere cools, with its centre in the domain") {
