@@ -36,6 +36,24 @@ BSpline read_spline(const Field& field, Range domain) {
   return spline;
 }
 
+Document to_document(const Break& place) {
+  std::vector<Document> released;
+  for (const auto& [unknown, dx] : place.released) released.emplace_back().set("unknown", unknown).set("dx", dx);
+  Document record;
+  record.set("x", place.x).set("released", std::move(released));
+  return record;
+}
+
+/// One that lies after the model's other breaks.
+Break read_break(const Field& field, const Model& model) {
+  Break place{field["x"].number(), {}};
+  const double before = model.breaks.empty() ? model.domain.from : model.breaks.back().x;
+  field["x"].require(before < place.x && place.x < model.domain.to, "must be inside the domain, and ascending");
+  for (const Field& item : field["released"].items())
+    place.released.push_back({item["unknown"].integer(0, model.size() - 1), item["dx"].integer(0, max_order - 1)});
+  return place;
+}
+
 }  // namespace
 
 Document solution_head(const Model& model, const Outcome& outcome, bool time_dependent) {
@@ -43,11 +61,14 @@ Document solution_head(const Model& model, const Outcome& outcome, bool time_dep
   std::vector<std::string> scalars;
   for (const Unknown& unknown : model.unknowns) unknowns.push_back(unknown.name);
   for (const Scalar& scalar : model.scalars) scalars.push_back(scalar.name);
+  std::vector<Document> breaks;
+  for (const Break& place : model.breaks) breaks.push_back(to_document(place));
   Document file(solution_file);
   file.set("kind", time_dependent ? "pde" : "bvp")
       .set("title", model.title)
       .set("domain", std::vector{model.domain.from, model.domain.to})
       .set("periodic", model.periodic)
+      .set("breaks", std::move(breaks))
       .set("unknowns", unknowns)
       .set("hidden", model.hidden)
       .set("scalars", scalars)
@@ -80,6 +101,7 @@ std::shared_ptr<const Model> read_model(const Field& file) {
   file["unknowns"].require(model->size() >= 1 && model->size() <= max_unknowns,
                            fmt::format("must hold 1 to {} names", max_unknowns));
   model->hidden = file["hidden"].integer(0, model->size() - 1);
+  for (const Field& item : file["breaks"].items()) model->breaks.push_back(read_break(item, *model));
   return model;
 }
 

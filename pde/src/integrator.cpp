@@ -38,6 +38,7 @@ pde::Solution Integrator::run() {
     outcome_.status = Status::failed;
     outcome_.message = diagnose(failure, bench_, adapter_, trajectory_, options_, time_.to);
   }
+  if (outcome_.statistics.steps > 0) trajectory_.last = state({});
   return pde::Solution(std::make_shared<const Trajectory>(std::move(trajectory_)), std::move(outcome_));
 }
 

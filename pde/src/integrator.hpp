@@ -33,7 +33,7 @@ class Integrator {
   void pass_stop();
   void finish(Status status, const char* message);
   [[nodiscard]] bool observe(const Span& span) const;
-  [[nodiscard]] pde::Checkpoint checkpoint() const;
+  [[nodiscard]] std::shared_ptr<const State> state(Trajectory trajectory) const;
 
   // The time loop: integrator.cpp.
   void step();

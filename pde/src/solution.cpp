@@ -96,6 +96,14 @@ std::vector<double> Solution::scales(double t) const {
   return t == time().from ? trajectory_->start_scales : span_at(*trajectory_, t).scales;
 }
 
+Checkpoint Solution::checkpoint() const {
+  if (!trajectory_->last) return {};
+  detail::State state = *trajectory_->last;
+  state.trajectory = *trajectory_;
+  state.trajectory.last = nullptr;
+  return {std::make_shared<const detail::State>(std::move(state))};
+}
+
 std::shared_ptr<const detail::Model> Solution::model() const { return trajectory_->model; }
 
 }  // namespace dynacol::pde

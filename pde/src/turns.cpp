@@ -98,6 +98,21 @@ void Integrator::resume(const State& state) {
   std::for_each(state.levels.rbegin(), state.levels.rend(), [&](const auto& level) { frame_.push(*level); });
   frame_.set_lines(state.mesh, motion_ ? state.velocity : std::vector<double>());
   if (frame_.known() > 1 || fixed()) choose_stepper(state.one_step);
+  if (options_.tolerance < state.tolerance) {
+    outcome_.warnings.push_back(
+        fmt::format("up to t = {:.10g} the run had the looser tolerance {}, and its error stays",
+                    trajectory_.time.to, state.tolerance));
+  }
+  if (!trajectory_.spans.empty()) {
+    // A run that `stop_when` ended has stepped past its end. It stops there again, or takes up the whole
+    // step.
+    const Span& last = trajectory_.spans.back();
+    if (const auto found = event_.find(last)) {
+      trajectory_.time.to = std::min(last.origin + *found, trajectory_.time.to);
+      return finish(Status::stopped, "Stopped at t = {:.10g}, where stop_when came true.");
+    }
+    trajectory_.time.to = std::clamp(last.end(), trajectory_.time.to, time_.to);
+  }
   if (trajectory_.time.to >= time_.to) return finish(Status::solved, "Reached t = {:.10g}.");
   // The checkpoint may stand at what was the end of its run, and is a jump in this one.
   look_from(trajectory_.time.to);
@@ -190,16 +205,18 @@ bool Integrator::observe(const Span& span) const {
         outcome_.status == Status::stopped ? trajectory_.time.to - span.origin : span.levels.front()->t;
     return Profile(std::make_shared<const Piecewise>(interpolate(span, collocation_.model(), t)));
   };
-  const std::function<pde::Checkpoint()> state = [&] { return checkpoint(); };
+  const std::function<pde::Checkpoint()> checkpoint = [&] { return pde::Checkpoint{state(trajectory_)}; };
   return options_.observer(
-      {trajectory_.time.to, span.levels.front()->t - span.from, outcome_.statistics, profile, state});
+      {trajectory_.time.to, span.levels.front()->t - span.from, outcome_.statistics, profile, checkpoint});
 }
 
-pde::Checkpoint Integrator::checkpoint() const {
-  State state{trajectory_,       outcome_.statistics, corrector_.origin, {},    frame_.mesh(),
-              frame_.velocity(), corrector_.reached,  corrector_.floors, pace_, one_step_};
+std::shared_ptr<const State> Integrator::state(Trajectory trajectory) const {
+  State state{std::move(trajectory), outcome_.statistics, corrector_.origin, {},    frame_.mesh(),
+              frame_.velocity(),     corrector_.reached,  corrector_.floors, pace_, one_step_};
   for (int j = 0; j < frame_.known(); ++j) state.levels.push_back(frame_[j].level);
-  return {std::make_shared<const State>(std::move(state))};
+  state.tolerance =
+      std::max(options_.tolerance, options_.resume.state ? options_.resume.state->tolerance : 0);
+  return std::make_shared<const State>(std::move(state));
 }
 
 }  // namespace dynacol::detail

@@ -40,13 +40,20 @@ std::vector<double> even_times(const pde::Solution& solution, bool has_steps, in
   return times;
 }
 
+/// The steps, or none if only those at the output times were kept.
+std::vector<pde::Step> all_steps(const pde::Solution& solution) {
+  std::vector<pde::Step> steps = solution.steps();
+  if (std::ssize(steps) < solution.statistics.steps) steps.clear();
+  return steps;
+}
+
 /// A solution as the pictures see it.
 class Scene {
  public:
   Scene(const pde::Solution& solution, const Options& options)
       : solution_(solution),
         times_(options.times),
-        steps_(solution.steps()),
+        steps_(all_steps(solution)),
         view_(solution.model(), options) {
     view_.zoom(instants(even_times(solution, has_steps(), zoom_count)));
   }
@@ -132,7 +139,8 @@ class Scene {
  private:
   void require_steps() const {
     if (!has_steps())
-      throw InputError("this picture needs the solution's steps, and none were kept: solve with keep_steps");
+      throw InputError(
+          "this picture needs the solution's steps, and they were not all kept: solve with keep_steps");
   }
 
   [[nodiscard]] std::vector<double> chosen_times(int count) const {

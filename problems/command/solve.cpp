@@ -16,6 +16,8 @@ namespace dynacol::command {
 std::unique_ptr<Feature> make_verify(bool asked);
 std::unique_ptr<Feature> make_quantity();
 std::unique_ptr<Feature> make_cross_check();
+std::unique_ptr<Feature> make_checkpoint();
+std::unique_ptr<Feature> make_save();
 
 namespace {
 
@@ -25,6 +27,8 @@ Features features() {
   all.push_back(make_verify(false));
   all.push_back(make_quantity());
   all.push_back(make_cross_check());
+  all.push_back(make_checkpoint());
+  all.push_back(make_save());
   return all;
 }
 
@@ -61,7 +65,7 @@ class Interruption final : public Feature {
 
 class Solve final : public Command {
  public:
-  Solve() { features_.push_back(std::make_unique<Interruption>()); }
+  Solve() { features_.insert(features_.begin(), std::make_unique<Interruption>()); }
 
   Flags flags() override {
     Flags all = request_.flags();

@@ -43,6 +43,7 @@ struct Run {
   std::vector<double> x = {};     ///< As asked. Empty takes points that resolve the solution.
   std::vector<double> t = {};     ///< As asked, or the default. Sorted, they are `pde_options.times`.
   bool default_times = false;     ///< Then a run that ends early is reported at its end too.
+  bool verify = false;            ///< The problem is solved several times.
   pde::Options pde_options = {};  ///< Their observers show progress and catch Ctrl-C: chain, do not replace.
   bvp::Options bvp_options = {};
   std::vector<std::string> inputs = {};   ///< Paths that no output may replace.

@@ -101,6 +101,7 @@ class Verify : public Feature {
   }
 
   void prepare(Run& run) override {
+    run.verify = asked_;
     if (table_.empty()) return;
     if (!asked_) throw InputError("--error-csv needs --verify");
     run.outputs.push_back(table_);

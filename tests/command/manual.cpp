@@ -98,6 +98,7 @@ void run_page(const std::string& name) {
 TEST_CASE("the tutorial does what it says", "[slow]") { run_page("tutorial.md"); }
 TEST_CASE("the page on problem files does what it says") { run_page("problem-files.md"); }
 TEST_CASE("the page on the command does what it says") { run_page("command.md"); }
+TEST_CASE("the page on long runs does what it says") { run_page("long-runs.md"); }
 
 TEST_CASE("the page on the command has every flag of solve") {
   const std::string page = dynacol::detail::read_file(DYNACOL_SOURCE_DIR "/docs/command.md");

@@ -8,6 +8,7 @@
 
 namespace dynacol::detail {
 struct Model;
+struct State;
 struct Trajectory;
 }  // namespace dynacol::detail
 
@@ -21,6 +22,11 @@ struct Step {
   int order = 0;                 ///< The order of its formula.
   std::vector<double> mesh;      ///< At its end.
   std::vector<double> velocity;  ///< Of each mesh point.
+};
+
+/// The whole state of a run between two steps, from which it can go on. Empty by default.
+struct Checkpoint {
+  std::shared_ptr<const detail::State> state;  ///< For the library's use.
 };
 
 /// The solution as a function of x and t, and how the solve went. After a failure it holds what was reached.
@@ -45,6 +51,8 @@ class Solution : public Outcome {
   [[nodiscard]] std::vector<Step> steps() const;
   /// The largest absolute value that each unknown, then each scalar, has reached by time t.
   [[nodiscard]] std::vector<double> scales(double t) const;
+  /// The state at the last time reached, however the run ended. Empty if it took no step, or was loaded.
+  [[nodiscard]] Checkpoint checkpoint() const;
 
   /// For the library's use.
   [[nodiscard]] std::shared_ptr<const detail::Model> model() const;

@@ -8,10 +8,6 @@
 #include <dynacol/pde/problem.hpp>
 #include <dynacol/pde/solution.hpp>
 
-namespace dynacol::detail {
-struct State;
-}
-
 namespace dynacol::pde {
 
 /// The formula for steps in time.
@@ -32,11 +28,6 @@ enum class History {
   direct,  ///< From their own splines.
   cubic,   ///< Through a cubic interpolant on the union of their meshes.
   linear,  ///< Through a piecewise linear one.
-};
-
-/// The whole state of a run between two steps, from which it can go on. Empty by default.
-struct Checkpoint {
-  std::shared_ptr<const detail::State> state;  ///< For the library's use.
 };
 
 /// What an observer sees after each step.

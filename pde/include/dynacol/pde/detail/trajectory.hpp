@@ -32,6 +32,8 @@ struct Span {
   [[nodiscard]] double end() const { return origin + levels.front()->t; }
 };
 
+struct State;
+
 /// What is kept of a run.
 struct Trajectory {
   std::shared_ptr<const Model> model;
@@ -40,6 +42,8 @@ struct Trajectory {
   std::vector<double> start_scales;
   std::vector<double> times;  ///< The output times that were asked for, ascending; empty for all.
   std::vector<Span> spans;    ///< In order. The last step is always among them.
+  /// At its end, once it has ended. Its own trajectory is left empty.
+  std::shared_ptr<const State> last = {};
 };
 
 /// How the steps stand.
@@ -62,6 +66,7 @@ struct State {
   std::vector<double> floors;                        ///< The least scales at which errors are measured.
   Pace pace;
   bool one_step = false;  ///< The formula is ESDIRK.
+  double tolerance = 0;   ///< The loosest that any step has had.
 };
 
 /// The solution, or its rate, at a time since the span's origin.
