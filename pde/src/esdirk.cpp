@@ -151,7 +151,9 @@ class Esdirk final : public Stepper {
     const Lines lines{frame.mesh(), frame.velocity(), frame.now()};
     const Model& model = bench_.collocation.model();
     start_ = sum_along(lines, frame.now(), std::span(span.levels).first(1), {1}, model);
-    start_rate_ = sum_along(lines, frame.now(), span.levels, rate_weights_, model);
+    // As a rate, with no drift to take off: its slope jumps where that of the velocity does.
+    const Weights no_drift{};
+    start_rate_ = sum_along(lines, frame.now(), span.levels, rate_weights_, model, &no_drift);
   }
 
   void make_inner(int i, double t) {
