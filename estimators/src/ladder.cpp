@@ -8,10 +8,10 @@
 namespace dynacol::detail {
 namespace {
 
-// A reference this much tighter has about a tenth of the error, and costs about 1.6 times as much.
-constexpr double usual_ratio = 20;
+// A reference this much tighter has about a seventh of the error, and costs about 1.6 times as much.
+constexpr double usual_ratio = 10;
 // A reference less tight than this could share most of the error.
-constexpr double least_ratio = 5;
+constexpr double least_ratio = 4;
 // An error near 1 says little of the tolerance that is needed, so no single descent is steeper than this.
 constexpr double greatest_ratio = 1000;
 // Below this tolerance, rounding decides the error.

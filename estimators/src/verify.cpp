@@ -19,7 +19,7 @@ namespace {
 
 // The errors of the steps commonly add up to a few times the tolerance, so a first solve at the goal is
 // wasted.
-constexpr double first_share_in_time = 0.1;
+constexpr double first_share_in_time = 0.03;
 // Times that are checked where the user names none.
 constexpr int default_times = 10;
 // A tighter solve commonly costs twice the one before. One that needs more than this many times as much, and
