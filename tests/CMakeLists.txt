@@ -41,7 +41,7 @@ if(mpiexec)
 endif()
 dynacol_tests(problems dynacol::problems)
 dynacol_tests(command dynacol::problems)
-add_dependencies(test-command dynacol)
+add_dependencies(test-command dynacol reproduce)
 
 # fuzz/run.sh builds and runs these. Here they are only compiled, which also shows them to clang-tidy.
 add_library(fuzz-targets OBJECT fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp)
