@@ -6,7 +6,8 @@ set_source_files_properties(src/document.cpp PROPERTIES COMPILE_OPTIONS $<$<CONF
 target_link_libraries(dynacol_lib PRIVATE TBB::tbb)
 
 # The kernels are built once for each instruction set, whatever -march says, and chosen at run time.
-set(kernel_flags -ffp-contract=fast $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
+# They use vectors where those pay; the compiler's own would load what was just stored in pieces, and stall.
+set(kernel_flags -ffp-contract=fast -fno-tree-vectorize $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>)
 set_source_files_properties(src/kernels/baseline.cpp PROPERTIES COMPILE_OPTIONS "${kernel_flags}")
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(src/kernels/avx2.cpp PROPERTIES COMPILE_OPTIONS

@@ -94,7 +94,8 @@ bool Blocks::lean(int unknown, int direction) {
 }
 
 void Blocks::set_mesh(std::span<const double> mesh) {
-  constexpr int multiple = 8;
+  // A row must fill whole vectors of 8, for the equations' sake, and each point's part whole packs.
+  const int multiple = std::max(kernels_.lanes, shape_.points % 2 == 0 ? 4 : 8);
   const int intervals = data_.intervals = static_cast<int>(mesh.size()) - 1;
   const int stride = data_.stride = (intervals + multiple - 1) / multiple * multiple;
   double* half = half_.fit(stride + 1);

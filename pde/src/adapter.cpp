@@ -17,11 +17,14 @@ constexpr double grading = 2.5;
 /// One pass narrows an interval to this share at most. An error far above the tolerance is mostly pollution.
 constexpr double most_narrowing = 0.2;
 /// A mesh is replaced once this share of its intervals would do.
-constexpr double enough = 0.7;
+constexpr double enough = 0.75;
 /// A mesh has at least so many intervals, and the first has twice as many.
 constexpr int least_intervals = 4;
 /// A spot narrower than this share of the domain would slip out from under a moving mesh, so it is pinned.
 constexpr double pinned_spot = 0.02;
+
+/// The kernels take intervals four at a time, or more, so those that fill up the last four are nearly free.
+double filled(double intervals) { return 4 * std::ceil(intervals / 4); }
 
 double centre(Range spot) { return (spot.from + spot.to) / 2; }
 
@@ -145,13 +148,14 @@ bool Adapter::wasteful(std::span<const double> mesh, double most_widening) {
   rest_ = rest / 2;
   if (needed > enough * enough * count) return false;
   rest_ = rest;
-  return plan(mesh, most_widening) < enough * count;
+  return filled(plan(mesh, most_widening)) <= enough * count;
 }
 
 const std::vector<double>& Adapter::better(std::span<const double> mesh, double most_widening) {
   const Metered metered("mesh");
-  if (plan(mesh, most_widening) > options_.max_intervals) throw GaveUp{GaveUp::Reason::too_many_intervals};
-  mesher().make(mesh, mesh_);
+  const double count = plan(mesh, most_widening);
+  if (count > options_.max_intervals) throw GaveUp{GaveUp::Reason::too_many_intervals};
+  mesher().make(mesh, mesh_, std::min<double>(filled(count), options_.max_intervals));
   return mesh_;
 }
 

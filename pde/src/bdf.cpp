@@ -13,9 +13,12 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 /// Steps are this much shorter than the estimate allows, so that few are rejected.
 constexpr double safety = 0.8;
 /// The most that a step may grow at each order. Beyond it, extrapolation makes too much of small errors.
-constexpr std::array<double, 6> most_growth = {0, 100, 5, 3, 2, 2};
+constexpr std::array<double, 7> most_growth = {0, 100, 5, 3, 2, 2, 1.5};
 /// A higher order must promise a step this much longer.
 constexpr double worth_raising = 1.1;
+
+/// Where factors are worth keeping, the step stays as it is while its best factor lies in this range.
+constexpr Range held_between = {0.9, 1.3};
 
 /// Backward differences of variable step and order.
 class Bdf final : public Stepper {
@@ -26,18 +29,25 @@ class Bdf final : public Stepper {
     Frame& frame = bench_.frame;
     const int order = order_ =
         std::min({bench_.pace.order, highest_, fixed_ ? frame.known() : frame.known() - 1});
-    const auto times = frame.times(order);
-    // The slope at t of the polynomial through the new level and `order` old ones.
-    Weights weights = value_weights(times, t);
+    const int count = std::min(order + 1, frame.known());
+    const auto times = frame.times(count);
+    const Weights predictor = value_weights(times, t);
     stage_ = {t, 0, past_.fit(bench_.collocation.size())};
-    for (int j = 0; j < order; ++j) {
-      const double inverse = 1 / (t - times[j]);
-      stage_.alpha += inverse;
-      weights[j] *= -inverse;
-    }
-    frame.combine(weights, order, past_.data());
+    Weights weights{};
+    // With the predictor P, the rate is P' + alpha (u - P). It has this order for any alpha: BDF's own gives
+    // BDF, and that of the next order gives the next order. The alpha that the factors have serves too, if it
+    // is as near as that: it at most doubles the error.
+    for (int j = 0; j < order; ++j) stage_.alpha += 1 / (t - times[j]);
+    const double span = count > order ? 1 / (t - times[order]) : 0;
+    const double factored = bench_.corrector.factored_alpha();
+    const double excess = holds() && std::abs(factored - stage_.alpha) < span ? factored - stage_.alpha : 0;
+    for (int j = 0; j < order; ++j)
+      weights[j] = -predictor[j] / (t - times[j]) * (count > order ? (times[j] - times[order]) * span : 1);
+    for (int j = 0; j < count; ++j) weights[j] -= excess * predictor[j];
+    stage_.alpha += excess;
+    frame.combine(weights, excess != 0 ? count : order, past_.data());
     frame.prepare(bench_.next);
-    frame.extrapolate(t, std::min(order + 1, frame.known()), bench_.next.samples.data());
+    frame.combine(predictor, count, bench_.next.samples.data());
     if (fixed_) return bench_.corrector.solve_patiently(stage_, bench_.next) ? 0 : infinity;
     if (!bench_.corrector.solve(stage_, bench_.next)) return infinity;
     return bench_.corrector.distance_from_guess() * error_share(order);
@@ -66,6 +76,9 @@ class Bdf final : public Stepper {
   static double growth(double error, int order) {
     return safety * rough_power(error + 1e-30, -1.0 / (order + 1));
   }
+
+  /// Whether to keep the step as it is for a while, so that the factors serve again.
+  [[nodiscard]] bool holds() const { return !fixed_ && order_ > 1 && bench_.corrector.reuse_pays(); }
 
   /// The share of the predictor's miss that is the formula's own error.
   [[nodiscard]] double error_share(int order) const {
@@ -96,7 +109,7 @@ class Bdf final : public Stepper {
     ++pace.held;
     double factor = growth(error, order);
     const double lower = error_at(order - 1);
-    // Differences that no longer shrink with the order are the sign of BDF 3 to 5 going unstable.
+    // Differences that no longer shrink with the order are the sign of BDF 3 and above going unstable.
     if (growth(lower, order - 1) > factor || (order > 2 && (order + 1) * error > order * lower)) {
       factor = growth(lower, --pace.order);
     } else if (pace.held > order || pace.age < 2 * most_levels) {
@@ -105,6 +118,7 @@ class Bdf final : public Stepper {
       if (higher > worth_raising * factor && !held_back) factor = higher, ++pace.order;
     }
     if (pace.order != order) pace.held = 0;
+    if (holds() && pace.order == order && factor > held_between.from && factor < held_between.to) return 1;
     return std::min(factor, most_growth[pace.order]);
   }
 

@@ -68,18 +68,13 @@ double Corrector::iterate(const Stage& stage, Sampled& next) {
   return step(next, true);
 }
 
-bool Corrector::factors_serve(const Stage& stage) const {
-  constexpr double rounding = 1e-9;
-  return !frame_.moves() && factored_lines_ == frame_.changes() &&
-         std::abs(stage.alpha - factored_alpha_) < rounding * stage.alpha;
-}
-
 bool Corrector::solve(const Stage& stage, Sampled& next) {
   constexpr int most_iterations = 4;
   // A change this small is so near the solution that it says nothing of how fast the iteration converges.
   constexpr double least_rate = 1e-5;
   set_stage(stage, next);
-  bool fresh = !factors_serve(stage);
+  constexpr double rounding = 1e-9;
+  bool fresh = std::abs(stage.alpha - factored_alpha()) > rounding * stage.alpha;
   curvature_ = std::min(1.0, ageing * curvature_ + least_rate * least_rate);
   if (!fresh) staleness_ = std::min(1.0, ageing * staleness_ + least_rate);
   double change = from_guess_ = step(next, fresh);

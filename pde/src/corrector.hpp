@@ -38,6 +38,12 @@ class Corrector {
   /// Measures by the scales reached and the floors, and by these samples if any.
   void set_scales(const double* samples);
 
+  /// Whether factorizing costs so much more than an iteration that steps should be kept equal to spare it.
+  [[nodiscard]] bool reuse_pays() const { return collocation_.model().size() > 1 && !frame_.moves(); }
+  /// The alpha of the factors, if they can serve another step; else 0.
+  [[nodiscard]] double factored_alpha() const {
+    return !frame_.moves() && factored_lines_ == frame_.changes() ? factored_alpha_ : 0;
+  }
   /// The distance of the last solution from its guess, in units of the tolerance.
   [[nodiscard]] double distance_from_guess() const { return from_guess_; }
   /// Whether the collocation's Jacobian and the last iterate are of the present lines.
@@ -54,7 +60,6 @@ class Corrector {
  private:
   void set_stage(const Stage& stage, Sampled& next);
   double step(Sampled& next, bool fresh);
-  [[nodiscard]] bool factors_serve(const Stage& stage) const;
 
   Collocation& collocation_;
   Frame& frame_;

@@ -44,7 +44,7 @@ std::optional<std::string> blow_up(const Workbench& bench, const Trajectory& tra
     const double size = collocation.magnitude(now, u);
     const double rate =
         (size - collocation.magnitude(frame[1].samples.data(), u)) / (frame.now() - frame[1].level->t);
-    const bool fast = size < rate * tiny_share * (trajectory.time.to - trajectory.time.from) || size > 1e100;
+    const bool fast = size < rate * tiny_share * frame.now() || size > 1e100;
     if (size < huge * trajectory.start_scales[u] || !fast) continue;
     Culprit peak{u};
     for (std::size_t p = 0; u < collocation.model().size() && p < collocation.row_size(); ++p) {

@@ -110,8 +110,12 @@ Piecewise resolve(const Function& function, double t, Collocation& collocation, 
   constexpr double resolved = 0.5;
   const Model& model = collocation.model();
   const int terms = std::max(2, collocation.blocks().shape().powers);
-  Piecewise pieces{adapter.first_mesh(), {}, {}, terms, std::vector(model.size(), terms - 1), {}, {}};
-  for (const auto& unknown : model.unknowns) pieces.orders.push_back(unknown.order);
+  Piecewise pieces{adapter.first_mesh(), {}, {}, terms, {}, {}, {}};
+  // The mesh is chosen for the degrees that the steps will have.
+  for (const auto& unknown : model.unknowns) {
+    pieces.orders.push_back(unknown.order);
+    pieces.degrees.push_back(collocation.points() + unknown.order - 1);
+  }
   pieces.scalars.resize(model.scalars.size());
   Fitter fitter(function, t, model, terms);
   for (int pass = 0;; ++pass) {
@@ -123,6 +127,7 @@ Piecewise resolve(const Function& function, double t, Collocation& collocation, 
     pieces.mesh = adapter.better(pieces.mesh);
   }
   std::ranges::fill(pieces.orders, 0);
+  std::ranges::fill(pieces.degrees, terms - 1);
   return pieces;
 }
 

@@ -175,21 +175,21 @@ void Integrator::record(Span& span) {
 
 // A run that would need far more steps than it may take should say so soon, not after it has taken them.
 void Integrator::watch_progress() {
-  constexpr double window_work = 5e5;  // Unknowns times intervals times steps: a quarter of a second.
+  constexpr double window_work = 3e6;  // Residuals evaluated: some tenths of a second.
   constexpr int most_stalls = 3;
   constexpr double hopeless = 2;
   const Statistics& statistics = outcome_.statistics;
   if (statistics.steps >= options_.max_steps) throw GaveUp{Reason::too_many_steps};
-  window_.work +=
-      static_cast<double>(statistics.intervals) * collocation_.model().size() * (one_step_ ? 4 : 1);
+  const auto work =
+      static_cast<double>(statistics.evaluations - window_.evaluations) * collocation_.model().size();
   const auto steps = static_cast<double>(statistics.steps - window_.steps);
-  if (window_.work < window_work || steps < 200) return;
+  if (work < window_work || steps < 200) return;
   const double pace = (trajectory_.time.to - window_.t) / steps;
   const bool slow =
       time_.to - trajectory_.time.to > hopeless * static_cast<double>(options_.max_steps) * pace;
-  const int stalls = slow && pace <= 1.2 * window_.pace ? window_.stalls + 1 : 0;
+  const int stalls = slow && pace <= 2 * window_.pace ? window_.stalls + 1 : 0;
   if (stalls == most_stalls) throw GaveUp{Reason::too_many_steps};
-  window_ = {0, trajectory_.time.to, statistics.steps, pace, stalls};
+  window_ = {statistics.evaluations, trajectory_.time.to, statistics.steps, pace, stalls};
 }
 
 }  // namespace dynacol::detail

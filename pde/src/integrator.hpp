@@ -75,7 +75,7 @@ class Integrator {
   int until_motion_ = 0;  ///< Steps until the velocity is looked at again.
   int motion_rest_ = 0;
   struct {
-    double work = 0;
+    std::int64_t evaluations = 0;
     double t = 0;
     std::int64_t steps = 0;
     double pace = 0;

@@ -7,7 +7,7 @@
 
 namespace dynacol::detail {
 
-/// BDF 5 and the estimate for one order more take seven past levels; the new one makes eight.
+/// BDF 6 predicts from seven past levels; the new one makes eight.
 inline constexpr int most_levels = 8;
 /// A number for each of some levels.
 using Weights = std::array<double, most_levels>;

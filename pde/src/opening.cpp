@@ -16,6 +16,9 @@ constexpr double step_share = 0.01;
 constexpr double change_share = 0.1;
 /// A change that no step above this share of the horizon makes small is a jump that the equations demand.
 constexpr double least_share = 1e-30;
+/// An error this far above the tolerance, on a mesh that resolved the data, is the sign of an unresolved
+/// layer.
+constexpr double layer_error = 30;
 
 }  // namespace
 
@@ -43,6 +46,13 @@ bool Opening::solve(double step) {
   return std::isfinite(bench_.corrector.iterate(stage_, bench_.next));
 }
 
+bool Opening::unsized() const {
+  for (std::size_t u = 0; u < evolving_.size(); ++u) {
+    if (evolving_[u] && bench_.corrector.reached[u] == 0 && bench_.corrector.floors[u] == 0) return true;
+  }
+  return false;
+}
+
 // An unknown that starts at zero has no scale, and to follow its growth from nothing to a relative tolerance
 // would never end. One long, crude step shows what size it is about to have.
 void Opening::find_floors(double step, double share) {
@@ -60,12 +70,13 @@ void Opening::find_floors(double step, double share) {
       if (corrector.reached[u] < change_share * share * size)
         corrector.floors[u] = std::max(corrector.floors[u], share * size);
     }
+    if (!unsized()) return;
   }
 }
 
-// A layer far thinner than its interval spoils the solution on the whole mesh, which then shows nothing of
-// where it is. But it can only be where the data may jump, so the mesh is graded down to all those places.
-void Opening::grade() {
+// A layer far thinner than its interval would take many passes to find, while the mesh grew all around it.
+// But it can only be where the data may jump, so the mesh is graded down to those places at once.
+bool Opening::grade() {
   constexpr double ratio = 3;
   constexpr double thinnest = 1e-14;  // Of the domain.
   constexpr std::size_t most_places = 100;
@@ -87,20 +98,22 @@ void Opening::grade() {
   std::vector<double> graded = mesh;
   for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
     for (const std::size_t point : {i, i + 1}) {
-      if (adapter_.errors()[i] <= 1 || !suspect(point)) continue;
+      if (adapter_.errors()[i] <= layer_error || !suspect(point)) continue;
       const double least = 4 * std::max(least_width(mesh[point], length), thinnest * length);
       double away = (mesh[i + 1] - mesh[i]) / ratio;
       while (away > least)
         graded.push_back(mesh[point] + (point == i ? 1 : -1) * std::exchange(away, away / ratio));
     }
   }
+  if (graded.size() == mesh.size()) return false;
   std::ranges::sort(graded);
   bench_.frame.set_lines(graded);
+  return true;
 }
 
 bool Opening::solve_resolved(double step) {
   constexpr int most_passes = 24;
-  constexpr double polluted = 10;
+
   // Each mesh is solved on before it is used, so it may be as bold as the estimate suggests.
   constexpr double bold_widening = 1e3;
   constexpr int most_trims = 4;
@@ -108,16 +121,15 @@ bool Opening::solve_resolved(double step) {
   for (int pass = 0, trims = 0; pass < most_passes; ++pass) {
     if (!solve(step)) return false;
     double error = adapter_.estimate(bench_.next.level->pieces);
-    if (error > polluted && pass % 4 == 0) {
+    if (error > layer_error && pass % 4 == 0) {
       bench_.corrector.respect_rounding(stage_, bench_.next);
       error = adapter_.estimate(bench_.next.level->pieces);
     }
     const auto& mesh = bench_.collocation.mesh();
     if (error <= 1 && (fresh || ++trims > most_trims || !adapter_.wasteful(mesh, bold_widening))) return true;
-    if (error > polluted && fresh && !mended_) {
-      grade();
+    rough_ = !mended_;
+    if (fresh && !mended_ && grade()) {
       fresh = false;
-      graded_ = true;
     } else {
       bench_.frame.set_lines(adapter_.better(mesh, fresh ? 2 : bold_widening));
     }
@@ -133,7 +145,7 @@ double Opening::largest_change() const {
   for (int u = 0; u < std::ssize(evolving_); ++u) {
     if (!evolving_[u]) continue;
     const double apart = collocation.distance(bench_.next.samples.data(), bench_.frame[0].samples.data(), u);
-    largest = std::max(largest, apart * tolerance_);
+    largest = std::max(largest, apart * collocation.measure.tolerances[u]);
   }
   return largest;
 }
@@ -147,7 +159,9 @@ double Opening::mean_change() const {
   double largest = 0;
   for (int u = 0; u < std::ssize(evolving_); ++u) {
     if (!evolving_[u] || collocation.measure.scales[u] == 0) continue;
-    double mean = u < collocation.model().size() ? 0 : collocation.distance(now, before, u) * tolerance_;
+    double mean = u < collocation.model().size()
+                      ? 0
+                      : collocation.distance(now, before, u) * collocation.measure.tolerances[u];
     for (int q = 0; u < collocation.model().size() && q < collocation.points(); ++q) {
       std::size_t p = collocation.row(u) + static_cast<std::size_t>(q) * blocks.stride();
       const double weight = blocks.shape().weights[q] / length / collocation.measure.scales[u];
@@ -168,17 +182,17 @@ bool Opening::take(double horizon, double limit) {
   // Hints mark the initial data, so only the first opening of a run finds them on its mesh.
   const auto on_mesh = [&](double x) { return std::ranges::binary_search(bench_.frame.mesh(), x); };
   adapter_.keep_hints(std::ranges::all_of(adapter_.hinted(), on_mesh) && !mended_);
-  graded_ = false;
+  rough_ = false;
   bool piloted = mended_;
   double step = std::min(mended_ ? smooth_step_ : step_share * tolerance_ * horizon, limit / 4);
   const double allowed = mended_ ? 2 * tolerance_ : change_share * std::sqrt(tolerance_);
   for (int tries = 0; tries < most_tries; ++tries) {
-    const auto unsized = [&](int u) { return corrector.reached[u] == 0 && corrector.floors[u] == 0; };
-    bool pilot = false;
-    for (int u = 0; u < std::ssize(evolving_); ++u) pilot = pilot || (evolving_[u] && unsized(u));
-    if (!piloted && (pilot || tries > 0)) {
+    if (!piloted && (tries > 0 || unsized())) {
+      const Model& model = bench_.collocation.model();
       find_floors(std::min(near * horizon, limit), 1);
-      find_floors(limit, far_share);
+      const bool driven =
+          model.equations->shape().uses_t || (model.conditions && model.conditions->shape().uses_t);
+      if (driven || unsized()) find_floors(limit, far_share);
       piloted = true;
     }
     if (!solve_resolved(step)) {
@@ -187,16 +201,16 @@ bool Opening::take(double horizon, double limit) {
       continue;
     }
     const double largest = largest_change();
-    const double change = graded_ ? mean_change() : largest;
+    const double change = rough_ ? mean_change() : largest;
     const double least = std::max(least_share * horizon, 1e-13 * bench_.frame.now());
     if (change > allowed && step > least) {
       if (tries == 1) corrector.respect_rounding(stage_, bench_.next);
-      step = std::max(least, step * std::max(1e-4, std::pow(allowed / change / 2, graded_ ? 2 : 1)));
+      step = std::max(least, step * std::max(1e-4, std::pow(allowed / change / 2, rough_ ? 2 : 1)));
       continue;
     }
     adapter_.keep_hints(false);
     const bool all_evolve = std::ranges::all_of(evolving_, std::identity());
-    const bool fit = mended_ || (all_evolve && largest <= 2 * tolerance_ && !graded_);
+    const bool fit = mended_ || (all_evolve && largest <= 2 * tolerance_ && !rough_);
     smooth_step_ = step * std::min(1.0, tolerance_ / largest);
     mended_ = !fit;
     return fit;

@@ -27,8 +27,9 @@ class Opening {
   void aim(double step);
   bool solve(double step);
   bool solve_resolved(double step);
+  [[nodiscard]] bool unsized() const;
   void find_floors(double step, double share);
-  void grade();
+  bool grade();
   [[nodiscard]] double largest_change() const;
   [[nodiscard]] double mean_change() const;
 
@@ -37,7 +38,7 @@ class Opening {
   double tolerance_;
   std::vector<bool> evolving_;
   bool mended_ = false;
-  bool graded_ = false;
+  bool rough_ = false;      ///< The step has made a layer.
   double smooth_step_ = 0;  ///< A step from the mended level that should change it by about the tolerance.
   Stage stage_;
   Buffer past_;

@@ -44,8 +44,10 @@ bool Upwinding::update() {
   return changed;
 }
 
-Degeneracy::Degeneracy(Collocation& collocation, std::vector<std::string>& warnings)
+Degeneracy::Degeneracy(Collocation& collocation, double duration, std::vector<std::string>& warnings)
     : collocation_(collocation), warnings_(warnings) {
+  const Range domain = collocation.model().domain;
+  unit_ = (domain.to - domain.from) * (domain.to - domain.from) / duration;
   const Shape& shape = collocation.model().equations->shape();
   for (const Principal& terms : principals(collocation.model(), {2})) {
     if (!shape.linear)
@@ -63,11 +65,15 @@ void Degeneracy::choose(Diffusing& unknown) {
   // A negative diffusion above this share of the largest is no undershoot: the problem is ill-posed.
   constexpr double most_undershoot = 0.01;
   constexpr double zero = 1e-14;
+  // A diffusion that is nowhere near zero needs no look for some steps.
+  constexpr int rest = 30;
+  if (--unknown.rest > 0) return;
   const auto [low, high] = ratios(collocation_, unknown.terms);
   const double largest = unknown.largest = -low;
   const double least = -high;
+  unknown.rest = least > largest / 2 && !unknown.degenerate ? rest : 0;
   const bool usable =
-      std::isfinite(largest - least) && largest > 0 && (mending_ || -least < most_undershoot * largest);
+      std::isfinite(largest - least) && largest >= 0 && (mending_ || -least <= most_undershoot * largest);
   if (usable && !unknown.degenerate && least <= (suspicious_ ? unknown.tolerance : zero) * largest) {
     unknown.degenerate = true;
     collocation_.measure.tolerances[unknown.terms.unknown] = unknown.tolerance / resolving;
@@ -84,6 +90,10 @@ void Degeneracy::choose(Diffusing& unknown) {
              unknown.added < needed || unknown.added > 16 * needed) {
     unknown.added = 4 * needed;  // With room to spare, so that it stays put while Newton's method converges.
   }
+  // With no diffusion anywhere yet, nothing would enter from the ends. This much spreads over a few
+  // tolerances.
+  if (usable && unknown.degenerate)
+    unknown.added = std::max(unknown.added, margin * unknown.tolerance * unknown.tolerance * unit_);
 }
 
 bool Degeneracy::emphasis(int unknown, std::vector<double>& weights) const {

@@ -29,7 +29,7 @@ class Upwinding {
 /// undershoot diffuses backwards. This adds a uniform diffusion of about the tolerance times the largest.
 class Degeneracy {
  public:
-  Degeneracy(Collocation& collocation, std::vector<std::string>& warnings);
+  Degeneracy(Collocation& collocation, double duration, std::vector<std::string>& warnings);
   /// The run is in trouble: take a diffusion that is merely tiny somewhere for one that vanishes.
   void suspect() { suspicious_ = true; }
   /// A jump into a region of no diffusion defeats Newton's method. So in the tiny step that mends a jump, the
@@ -44,6 +44,7 @@ class Degeneracy {
     Principal terms;
     bool degenerate = false;
     double added = 0;
+    int rest = 0;
     double largest = 0;
     double tolerance = 0;  ///< As asked for.
   };
@@ -53,6 +54,7 @@ class Degeneracy {
   Collocation& collocation_;
   std::vector<std::string>& warnings_;
   std::vector<Diffusing> diffusing_;
+  double unit_;  ///< The diffusion that crosses the domain in the run's time.
   bool suspicious_ = false;
   bool mending_ = false;
 };

@@ -74,12 +74,20 @@ void check_resume(const Model& model, Range time, const detail::State& state) {
   }
 }
 
-/// More points pay as the tolerance tightens. An odd number carries less of an unresolved layer's error
-/// along.
+/// More points pay as the tolerance tightens, and later for systems, whose blocks cost their cube. Even
+/// numbers suit the kernels.
 int choose_points(const Model& model, const Options& options) {
   if (options.resume.state) return options.resume.state->statistics.collocation_points;
   if (options.collocation_points > 0) return options.collocation_points;
-  return std::max(options.tolerance > 2e-7 ? 5 : 7, detail::least_points(model));
+  const auto [lowest, highest] = std::ranges::minmax(model.unknowns, {}, &Unknown::order);
+  const double first_step_up = model.size() == 1 ? 1e-3 : model.size() <= 8 ? 5e-5 : 5e-7;
+  constexpr double between_steps = 2e-4;
+  int points = options.tolerance > first_step_up                   ? 4
+               : options.tolerance > between_steps * first_step_up ? 6
+                                                                   : 8;
+  // An unknown of a low order has a low degree.
+  if (lowest.order < 2 && model.size() <= 8) points = std::min(points + 2, 8);
+  return std::max(points, highest.order > 2 ? 6 : 4);
 }
 
 }  // namespace

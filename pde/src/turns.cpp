@@ -25,7 +25,7 @@ Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde
       opening_(bench_, adapter_, options.tolerance),
       guard_(collocation_, frame_, corrector_),
       upwinding_(collocation_),
-      degeneracy_(collocation_, outcome_.warnings),
+      degeneracy_(collocation_, time.to - time.from, outcome_.warnings),
       tails_(collocation_, outcome_.warnings),
       schedule_(collocation_.model(), time),
       event_(collocation_.model()) {
@@ -94,7 +94,7 @@ void Integrator::resume(const State& state) {
   corrector_.set_scales(nullptr);
   pace_ = state.pace;
   ramp_ = options_.start == pde::Start::ramp || state.origin != trajectory_.time.from;
-  window_ = {0, trajectory_.time.to, state.statistics.steps, 0, 0};
+  window_ = {state.statistics.evaluations, trajectory_.time.to, state.statistics.steps, 0, 0};
   std::for_each(state.levels.rbegin(), state.levels.rend(), [&](const auto& level) { frame_.push(*level); });
   frame_.set_lines(state.mesh, motion_ ? state.velocity : std::vector<double>());
   if (frame_.known() > 1 || fixed()) choose_stepper(state.one_step);
@@ -137,7 +137,9 @@ void Integrator::inspect() {
 }
 
 void Integrator::choose_stepper(bool one_step) {
-  constexpr int highest_order = 5;
+  // Order 6 is stable only near the negative axis, and gains nothing until the steps are many.
+  constexpr double tight = 2e-7;
+  const int highest_order = options_.tolerance < tight ? 6 : 5;
   one_step_ = one_step;
   const int order = options_.order > 0 ? options_.order : fixed() ? 2 : highest_order;
   stepper_ = one_step ? make_esdirk(bench_, fixed()) : make_bdf(bench_, order, fixed());

@@ -1,103 +1,13 @@
 #pragma once
 
-#include "vector.hpp"
+#include "assemble.hpp"
 
 namespace dynacol::detail {
 namespace {
 
-/// One pack's part of the factors.
-struct Pack {
-  Pack(const BlockShape& shape, const BlockData& data, int pack)
-      : block(vectors(data.factors) + pack * data.factor_size),
-        row_scales(block + static_cast<Index>(shape.rows) * shape.columns),
-        pivots(row_scales + shape.rows),
-        work(vectors(data.work) + pack * data.work_size),
-        columns(shape.columns),
-        first(static_cast<Index>(pack) * lanes),
-        half(*vectors(data.half + first)) {}
-  [[nodiscard]] Vector* row(int r) const { return block + r * columns; }
-
-  Vector* block;
-  Vector* row_scales;
-  Vector* pivots;  ///< For each local, the row that it was swapped with.
-  Vector* work;
-  Index columns;
-  Index first;  ///< Its first interval.
-  Vector half;
-};
-
 /// A row keeps its place as the pivot unless another is larger by this much. Swaps cost as much as
 /// eliminating.
 inline constexpr double pivot_threshold = 8;
-/// Keeps the scale of a row of zeros finite.
-inline constexpr double tiny = 1e-300;
-
-/// Adds one equation's terms at one Gauss point, times `weight`, to a row. Returns the sum of their sizes.
-template <int points>
-Vector add_terms(const BlockShape& shape, const BlockData& data, const Vector* stretches, int equation, int q,
-                 Index place, Vector weight, Vector* row) {
-  Vector size{};
-  for (int j = shape.first_term[equation], end = shape.first_term[equation + 1]; j < end;) {
-    const int index = shape.terms[j].index;
-    if (shape.terms[j].dx < 0) {
-      const Vector entry = *vectors(data.coefficients[j++] + place) * data.scales[shape.unknowns + index];
-      row[shape.locals + shape.states + index] += weight * entry;
-      size += magnitude(entry);
-      continue;
-    }
-    const BlockUnknown& unknown = shape.unknown[index];
-    const int order = unknown.order;
-    const Vector scale = weight * data.scales[index];
-    Vector local[points] = {};
-    Vector* state = row + shape.locals + unknown.first_state;
-    for (; j < end && shape.terms[j].index == index && shape.terms[j].dx >= 0; ++j) {
-      const int dx = shape.terms[j].dx;
-      const Vector entry = *vectors(data.coefficients[j] + place) * stretches[dx] * scale;
-      const double* basis = unknown.at_points + static_cast<Index>(dx * points + q) * (points + order);
-      for (int b = 0; b < points; ++b) local[b] += entry * basis[b];
-      for (int d = dx; d < order; ++d) state[d] += entry * basis[points + d];
-      size += magnitude(entry);
-    }
-    const int* column = shape.column_of + static_cast<Index>(index) * points;
-    for (int b = 0; b < points; ++b) row[column[b]] += local[b];
-  }
-  return size;
-}
-
-inline void clear(Vector* row, int count) {
-  for (int c = 0; c < count; ++c) row[c] = Vector{};
-}
-
-template <int points>
-void assemble(const BlockShape& shape, const BlockData& data, const Pack& pack) {
-  Vector stretches[sampled_derivatives] = {splat(1), 1 / pack.half};
-  for (int d = 2; d < sampled_derivatives; ++d) stretches[d] = stretches[d - 1] * stretches[1];
-  const int filled = shape.columns - shape.states;
-  for (int e = 0; e < shape.unknowns; ++e) {
-    for (int q = 0; q < points; ++q) {
-      const int r = shape.row_of[e * points + q];
-      Vector* row = pack.row(r);
-      clear(row, shape.columns);
-      const Index place = static_cast<Index>(q) * data.stride + pack.first;
-      const Vector scale = 1 / (add_terms<points>(shape, data, stretches, e, q, place, splat(1), row) + tiny);
-      for (int c = 0; c < filled; ++c) row[c] *= scale;
-      pack.row_scales[r] = scale;
-    }
-  }
-  Vector* fixed = pack.row(shape.locals);
-  for (int i = 0, count = (shape.states + shape.readings) * shape.columns; i < count; ++i) {
-    fixed[i] = splat(shape.fixed_rows[i]);
-  }
-  for (int j = 0; j < shape.integrals; ++j) {
-    Vector* row = pack.row(shape.rows - shape.integrals + j);
-    clear(row, shape.columns);
-    for (int q = 0; q < points; ++q) {
-      const Index place = static_cast<Index>(q) * data.stride + pack.first;
-      add_terms<points>(shape, data, stretches, shape.unknowns + j, q, place, shape.weights[q] * pack.half,
-                        row);
-    }
-  }
-}
 
 /// Brings a large entry of column c into row c, in each lane. Whole rows are swapped, multipliers too.
 inline void pivot(const Pack& pack, int c, int candidates, int width) {
@@ -126,16 +36,23 @@ inline void pivot(const Pack& pack, int c, int candidates, int width) {
   pack.pivots[c] = chosen;
 }
 
-/// Takes from columns `from` to `to` of a row its multiples of `depth` pivot rows, beginning with row c.
-template <int depth>
-void update_row(const Pack& pack, Vector* __restrict row, int c, int from, int to) {
-  Vector multiple[depth];
-  const Vector* top[depth];
-  for (int j = 0; j < depth; ++j) multiple[j] = row[c + j], top[j] = pack.row(c + j);
-  for (int column = from; column < to; ++column) {
-    Vector sum = row[column];
-    for (int j = 0; j < depth; ++j) sum -= multiple[j] * top[j][column];
-    row[column] = sum;
+/// Takes from columns `from` to `to` of `count` rows their multiples of `depth` pivot rows, from row c on.
+/// Rows go in pairs where they can, which halves the loads of the pivot rows.
+template <int depth, int count = 1>
+void update_rows(const Pack& pack, Vector* __restrict rows, Index c, Index from, Index to) {
+  const Index columns = pack.columns;
+  const Vector* __restrict top = pack.block + c * columns;
+  Vector multiple[count][depth];
+  for (int r = 0; r < count; ++r) {
+    for (int j = 0; j < depth; ++j) multiple[r][j] = rows[r * columns + c + j];
+  }
+  for (Index column = from; column < to; ++column) {
+    Vector sum[count];
+    for (int r = 0; r < count; ++r) sum[r] = rows[r * columns + column];
+    for (int j = 0; j < depth; ++j) {
+      for (int r = 0; r < count; ++r) sum[r] -= multiple[r][j] * top[j * columns + column];
+    }
+    for (int r = 0; r < count; ++r) rows[r * columns + column] = sum[r];
   }
 }
 
@@ -162,10 +79,12 @@ void eliminate_panel(const BlockShape& shape, const Pack& pack, int c) {
       }
     });
   }
-  if constexpr (depth > 1) update_row<1>(pack, pack.row(c + 1), c, c + depth, width);
-  if constexpr (depth > 2) update_row<2>(pack, pack.row(c + 2), c, c + depth, width);
-  if constexpr (depth > 3) update_row<3>(pack, pack.row(c + 3), c, c + depth, width);
-  rows_from(c + depth, [&](Vector* row) { update_row<depth>(pack, row, c, c + depth, width); });
+  if constexpr (depth > 1) update_rows<1>(pack, pack.row(c + 1), c, c + depth, width);
+  if constexpr (depth > 2) update_rows<2>(pack, pack.row(c + 2), c, c + depth, width);
+  if constexpr (depth > 3) update_rows<3>(pack, pack.row(c + 3), c, c + depth, width);
+  int r = c + depth;
+  for (; r + 1 < candidates; r += 2) update_rows<depth, 2>(pack, pack.row(r), c, c + depth, width);
+  rows_from(r, [&](Vector* row) { update_rows<depth>(pack, row, c, c + depth, width); });
 }
 
 inline void eliminate(const BlockShape& shape, const Pack& pack, int from, int to) {

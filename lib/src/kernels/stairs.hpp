@@ -9,9 +9,15 @@
 namespace dynacol::detail {
 namespace {
 
+/// A part of a row. Rows are short, so wider vectors would not pay.
+inline constexpr Index part_size = lanes < 4 ? lanes : 4;
+using Part = double __attribute__((vector_size(8 * part_size), aligned(8)));
+inline Part& part(double* values) { return *reinterpret_cast<Part*>(values); }
+
 template <int fixed>
 void eliminate_stage(int states, int rows, int most_rows, double* matrix, double* lower, int* pivots) {
   const Index width = 2 * (fixed > 0 ? fixed : states);
+#pragma GCC unroll 8
   for (int c = 0; c < (fixed > 0 ? fixed : states); ++c, lower += most_rows) {
     int best = c;
     double size = __builtin_fabs(matrix[c * width + c]);
@@ -24,29 +30,25 @@ void eliminate_stage(int states, int rows, int most_rows, double* matrix, double
     double* top = matrix + c * width;
     double* chosen = matrix + best * width;
     const double inverse = 1 / chosen[c];
-    if constexpr (fixed > 0) {
-      // Whole rows go through registers; what lies left of the diagonal is never read again.
-      double kept[2 * fixed];
-      __builtin_memcpy(kept, chosen, sizeof kept);
-      __builtin_memmove(chosen, top, sizeof kept);
-      __builtin_memcpy(top, kept, sizeof kept);
-      for (int r = c + 1; r < rows; ++r) {
-        double* row = matrix + r * width;
-        const double multiple = lower[r] = row[c] * inverse;
-        for (int j = 0; j < 2 * fixed; ++j) row[j] -= multiple * kept[j];
-      }
-    } else {
-      for (Index j = c; j < width; ++j) {
-        const double kept = chosen[j];
-        chosen[j] = top[j];
-        top[j] = kept;
-      }
-      for (int r = c + 1; r < rows; ++r) {
-        double* __restrict row = matrix + r * width;
-        const double multiple = lower[r] = row[c] * inverse;
-        if (multiple == 0) continue;
-        for (Index j = c + 1; j < width; ++j) row[j] -= multiple * top[j];
-      }
+    // Rows go in whole vectors; what lies left of the diagonal is never read again.
+    const Index first = c / part_size * part_size;
+    const Index whole = width - (width - first) % part_size;
+    for (Index j = first; j < whole; j += part_size) {
+      const Part kept = part(chosen + j);
+      part(chosen + j) = part(top + j);
+      part(top + j) = kept;
+    }
+    for (Index j = whole; j < width; ++j) {
+      const double kept = chosen[j];
+      chosen[j] = top[j];
+      top[j] = kept;
+    }
+    for (int r = c + 1; r < rows; ++r) {
+      double* row = matrix + r * width;
+      const double multiple = lower[r] = row[c] * inverse;
+      if (fixed == 0 && multiple == 0) continue;
+      for (Index j = first; j < whole; j += part_size) part(row + j) -= multiple * part(top + j);
+      for (Index j = whole; j < width; ++j) row[j] -= multiple * top[j];
     }
     top[c] = inverse;
   }
@@ -67,7 +69,11 @@ void factor_stages(const Stairs& stairs) {
       double size = 1e-300;
       for (Index j = 0; j < states; ++j) size = __builtin_fabs(row[j]) > size ? __builtin_fabs(row[j]) : size;
       const double scale = lower[states * stairs.most_rows + r] = 1 / size;
-      for (Index j = 0; j < states; ++j) next[j] = scale * row[j], next[states + j] = 0;
+      if constexpr (fixed == 2 && part_size == 4) {
+        part(next) = Part{scale * row[0], scale * row[1]};
+      } else {
+        for (Index j = 0; j < states; ++j) next[j] = scale * row[j], next[states + j] = 0;
+      }
     }
   }
 }
@@ -91,13 +97,30 @@ void solve_stages(const Stairs& stairs, double* values) {
   for (Index i = stairs.stages - 1; i >= 0; --i) {
     double* value = values + i * states;
     const double* matrix = stairs.matrix + i * 2 * states * stairs.most_rows;
-    const bool last = i + 1 == stairs.stages;
-    for (Index r = states - 1; r >= 0; --r) {
-      const double* row = matrix + r * 2 * states;
-      double sum = value[r];
-      for (Index c = 2 * states - 1; !last && c >= states; --c) sum -= row[c] * value[c];
-      for (Index c = states - 1; c > r; --c) sum -= row[c] * value[c];
-      value[r] = sum * row[r];
+    if constexpr (fixed > 0) {
+      // All rows advance together, column by column, in registers.
+      double sum[fixed];
+      for (Index r = 0; r < fixed; ++r) sum[r] = value[r];
+#pragma GCC unroll 8
+      for (Index c = 2 * fixed - 1; c >= fixed; --c) {
+        const double known = i + 1 < stairs.stages ? value[c] : 0;
+        for (Index r = 0; r < fixed; ++r) sum[r] -= matrix[r * 2 * fixed + c] * known;
+      }
+#pragma GCC unroll 8
+      for (Index c = fixed - 1; c >= 0; --c) {
+        const double solved = value[c] = sum[c] * matrix[c * 2 * fixed + c];
+        for (Index r = 0; r < fixed; ++r) {
+          if (r < c) sum[r] -= matrix[r * 2 * fixed + c] * solved;
+        }
+      }
+    } else {
+      const Index width = i + 1 < stairs.stages ? 2 * states : states;
+      for (Index r = states - 1; r >= 0; --r) {
+        const double* row = matrix + r * 2 * states;
+        double sum = value[r];
+        for (Index c = width - 1; c > r; --c) sum -= row[c] * value[c];
+        value[r] = sum * row[r];
+      }
     }
   }
 }

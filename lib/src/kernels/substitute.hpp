@@ -1,6 +1,6 @@
 #pragma once
 
-#include "factor.hpp"
+#include "pack.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -31,12 +31,48 @@ inline void permute(const BlockShape& shape, const Pack& pack) {
   Vector* side = pack.work;
   for (int c = 0; c < shape.locals; ++c) {
     const Vector chosen = pack.pivots[c];
-    for (int r = c + 1; any_less(splat(r - 1), chosen); ++r) {
-      const Mask swap = chosen == splat(r);
+    if (!any_less(splat(c), chosen)) continue;
+    for (int lane = 0; lane < lanes; ++lane) {
+      Vector& other = side[static_cast<int>(chosen[lane])];
+      const Mask swap = lane_numbers() == splat(lane);
       const Vector kept = side[c];
-      side[c] = swap ? side[r] : kept;
-      side[r] = swap ? kept : side[r];
+      side[c] = swap ? other : kept;
+      other = swap ? kept : other;
     }
+  }
+}
+
+/// Forward substitution in `count` rows from row r on. Several at once hide the latency of their sums.
+template <int count>
+void forward_rows(const Pack& pack, Index r, Index locals) {
+  Vector* side = pack.work;
+  const Vector* rows = pack.block + r * pack.columns;
+  Vector sum[count];
+  for (int j = 0; j < count; ++j) sum[j] = side[r + j];
+  for (Index c = 0, end = r < locals ? r : locals; c < end; ++c) {
+    for (int j = 0; j < count; ++j) sum[j] -= rows[j * pack.columns + c] * side[c];
+  }
+  for (int i = 0; i < count; ++i) {
+    side[r + i] = sum[i];
+    for (int j = i + 1; j < count; ++j) {
+      if (r + i < locals) sum[j] -= rows[j * pack.columns + r + i] * sum[i];
+    }
+  }
+}
+
+/// Back substitution likewise, in rows that have `width` columns.
+template <int count>
+void back_rows(const Pack& pack, Index r, Index width) {
+  Vector* value = pack.work;
+  const Vector* rows = pack.block + r * pack.columns;
+  Vector sum[count];
+  for (int j = 0; j < count; ++j) sum[j] = value[r + j];
+  for (Index c = width - 1; c >= r + count; --c) {
+    for (int j = 0; j < count; ++j) sum[j] -= rows[j * pack.columns + c] * value[c];
+  }
+  for (int i = count - 1; i >= 0; --i) {
+    const Vector solved = value[r + i] = sum[i] * rows[i * pack.columns + r + i];
+    for (int j = 0; j < i; ++j) sum[j] -= rows[j * pack.columns + r + i] * solved;
   }
 }
 
@@ -58,13 +94,10 @@ void reduce_pack(const BlockShape& shape, const BlockData& data, int number, con
     }
   }
   permute(shape, pack);
-  for (int r = 1; r < shape.rows; ++r) {
-    const Vector* row = pack.row(r);
-    Vector sum = side[r];
-    for (int c = 0, end = r < shape.locals ? r : shape.locals; c < end; ++c) sum -= row[c] * side[c];
-    side[r] = sum;
-  }
-  for (int r = shape.locals; r < shape.locals + shape.states; ++r) side[r] *= pack.row_scales[r];
+  Index r = 0;
+  for (; r + 4 <= shape.rows; r += 4) forward_rows<4>(pack, r, shape.locals);
+  for (; r < shape.rows; ++r) forward_rows<1>(pack, r, shape.locals);
+  for (r = shape.locals; r < shape.locals + shape.states; ++r) side[r] *= pack.row_scales[r];
 }
 
 /// One unknown's samples and pieces, from the coefficients of its basis functions.
@@ -106,15 +139,12 @@ template <int points>
 void recover_pack(const BlockShape& shape, const BlockData& data, int number, double* samples,
                   double* pieces) {
   const Pack pack(shape, data, number);
-  Vector* value = pack.work;
-  for (int r = shape.locals - 1; r >= 0; --r) {
-    const Vector* row = pack.row(r);
-    Vector sum = value[r];
-    for (int c = (r < shape.bubbles ? shape.columns - shape.states : shape.columns) - 1; c > r; --c) {
-      sum -= row[c] * value[c];
-    }
-    value[r] = sum * row[r];
-  }
+  const auto width = [&](Index end) {
+    return end <= shape.bubbles ? shape.columns - shape.states : shape.columns;
+  };
+  Index end = shape.locals;
+  for (; end >= 4; end -= 4) back_rows<4>(pack, end - 4, width(end));
+  for (; end > 0; --end) back_rows<1>(pack, end - 1, width(end));
   static constexpr decltype(&expand<points, 0>) by_order[] = {
       expand<points, 0>, expand<points, 1>, expand<points, 2>, expand<points, 3>, expand<points, 4>};
   for (int u = 0; u < shape.unknowns; ++u)

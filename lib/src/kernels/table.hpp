@@ -1,6 +1,7 @@
 #pragma once
 
 #include "arrays.hpp"
+#include "factor.hpp"
 #include "resample.hpp"
 #include "stairs.hpp"
 #include "substitute.hpp"

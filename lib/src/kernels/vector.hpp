@@ -21,13 +21,18 @@ inline constexpr int lanes = 4;
 inline constexpr int lanes = 2;
 #endif
 
-using Vector = double __attribute__((vector_size(8 * lanes), may_alias));
+using Vector = double __attribute__((vector_size(8 * lanes)));
 using Mask = long long __attribute__((vector_size(8 * lanes)));
 using Index = std::ptrdiff_t;
 
 inline Vector splat(double value) { return value - Vector{}; }
 inline const Vector* vectors(const double* values) { return reinterpret_cast<const Vector*>(values); }
 inline Vector* vectors(double* values) { return reinterpret_cast<Vector*>(values); }
+
+inline Vector lane_numbers() {
+  alignas(64) static constexpr double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return *vectors(numbers);
+}
 
 inline Vector load_unaligned(const double* values) {
   Vector result;

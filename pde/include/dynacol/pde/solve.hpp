@@ -13,7 +13,7 @@ namespace dynacol::pde {
 /// The formula for steps in time.
 enum class Method {
   automatic,  ///< ESDIRK where the equations carry undamped waves, and BDF elsewhere.
-  bdf,        ///< Backward differences of orders 1 to 5.
+  bdf,        ///< Backward differences of orders 1 to 5, and 6 at tolerances of 1e-7 and below.
   esdirk,     ///< An L-stable, stiffly accurate one-step method of order 4.
 };
 
@@ -52,7 +52,7 @@ struct Options {
   Method method = Method::automatic;  ///< The formula.
   bool move_mesh = true;              ///< Let mesh points travel within a step, where that pays.
   double step = 0;            ///< A fixed step, which leaves the error in time uncontrolled; 0 adapts.
-  int order = 0;              ///< BDF's order with a fixed step (0: 2), else its highest (0: 5).
+  int order = 0;              ///< BDF's order with a fixed step (0: 2), else its highest; up to 5.
   Start start = Start::ramp;  ///< With a fixed step.
   History history = History::direct;  ///< With a fixed step.
   std::vector<double> mesh = {};      ///< A fixed mesh, which leaves the error in space uncontrolled.

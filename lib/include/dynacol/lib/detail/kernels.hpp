@@ -5,7 +5,7 @@
 /// The hot loops. They are compiled once for each instruction set, so they see nothing but plain data.
 ///
 /// A *row of samples* holds one quantity at every Gauss point, indexed [point][interval]. The intervals are
-/// padded to `stride`, a multiple of 8, with copies of the last. Rows are aligned to 64 bytes.
+/// padded to `stride` with copies of the last. Rows are multiples of 8 long, and aligned to 64 bytes.
 namespace dynacol::detail {
 
 /// Derivatives 0 to 5 can be sampled: the fourth, and one more for the slope along a moving line.
