@@ -58,7 +58,9 @@ std::string run_gnuplot(const Scratch& script, const Scratch& picture) {
   ::posix_spawn_file_actions_adddup2(&actions, complaints.descriptor(), STDERR_FILENO);
   std::string program = "gnuplot";
   std::string option = "--default-settings";
-  const std::array<char*, 3> arguments = {program.data(), option.data(), nullptr};
+  // Given as a file, since gnuplot reads its standard input a byte at a time.
+  std::string input = "/dev/stdin";
+  const std::array<char*, 4> arguments = {program.data(), option.data(), input.data(), nullptr};
   pid_t child = 0;
   const int error = ::posix_spawnp(&child, program.c_str(), &actions, nullptr, arguments.data(), environ);
   ::posix_spawn_file_actions_destroy(&actions);

@@ -148,8 +148,12 @@ Layout lay_out(const Figure& figure) {
   }
   for (int column = 0; column < columns; ++column) {
     layout.width += left[column] + width;
-    for (int i = column; i < panels; i += columns)
-      layout.frames[i].across = {layout.width - width, layout.width};
+    for (int i = column; i < panels; i += columns) {
+      Frame& frame = layout.frames[i];
+      frame.across = {layout.width - width, layout.width};
+      frame.y_label = frame.across.from - left[column] + gap + line_height / 4;
+      frame.colour_label = layout.width + right_margin(figure.panels[i], frame) - gap - line_height / 4;
+    }
     layout.width += right[column];
   }
   for (int row = rows - 1; row >= 0; --row) {

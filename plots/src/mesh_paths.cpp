@@ -10,7 +10,7 @@ namespace {
 /// The most bands that the time is cut into. A shorter stroke would show no direction.
 constexpr int most_bands = 100;
 /// More lines side by side than this would hide the colours under them.
-constexpr int most_lines = 200;
+constexpr int most_lines = 120;
 /// Ends nearer than this share of the window look joined.
 constexpr double touching = 2e-4;
 
@@ -72,7 +72,10 @@ MeshPaths mesh_paths(const std::vector<pde::Step>& steps, Range window, double p
     while (last + 1 < bands.size() &&
            continues(bands[last], bands[last + 1], touching * (window.to - window.from)))
       ++last;
-    for (std::size_t i = 0; i < bands[first].end.size(); i += paths.stride) {
+    paths.broken = first > 0;
+    // On a periodic domain the last point is the first again.
+    const std::size_t points = bands[first].end.size() - (period > 0 ? 1 : 0);
+    for (std::size_t i = 0; i < points; i += paths.stride) {
       Series path{.x = {bands[first].start[i]}, .y = {bands[first].t.from}};
       for (std::size_t band = first; band <= last; ++band) {
         path.x.push_back(bands[band].end[i]);

@@ -18,7 +18,7 @@ using namespace detail;
 constexpr int map_columns = 700;
 constexpr int map_rows = 340;
 /// Profiles in one panel: more would tangle.
-constexpr int profile_count = 4;
+constexpr int profile_count = 5;
 /// Frames of an animation: four seconds.
 constexpr int frame_count = 50;
 /// Times at which to look for the action.
@@ -79,8 +79,8 @@ class Scene {
     const std::string points =
         paths.stride == 1 ? "the mesh points" : fmt::format("one mesh point in {}", paths.stride);
     return {view_.title(),
-            {{.title = fmt::format("Paths of {} over {} step{}", points, steps_.size(),
-                                   steps_.size() == 1 ? "" : "s"),
+            {{.title = fmt::format("Paths of {} over {} step{}{}", points, steps_.size(),
+                                   steps_.size() == 1 ? "" : "s", paths.broken ? "; a break is a new mesh" : ""),
               .x = view_.axis(),
               .y = {.label = "t", .range = time},
               .series = {std::move(paths.lines)},
@@ -88,10 +88,14 @@ class Scene {
   }
 
   [[nodiscard]] Figure profiles() const {
-    const std::vector<double> times = chosen_times(profile_count);
-    std::vector<std::string> labels;
-    labels.reserve(times.size());
-    for (const double t : times) labels.push_back(fmt::format("t = {:.{}g}", t, time_digits()));
+    const auto label = [&](double t) { return fmt::format("t = {:.{}g}", t, time_digits()); };
+    std::vector<double> times = chosen_times(profile_count);
+    // One fewer, if their times are rounder.
+    if (const auto fewer = chosen_times(profile_count - 1);
+        fewer.size() > 1 && label(fewer[1]).size() < label(times[1]).size())
+      times = fewer;
+    std::vector<std::string> labels(times.size());
+    std::ranges::transform(times, labels.begin(), label);
     return view_.profiles(instants(times), labels);
   }
 
@@ -107,13 +111,13 @@ class Scene {
       order.y.push_back(step.order);
       intervals.y.push_back(static_cast<double>(step.mesh.size() - 1));
     }
-    const Axis t{.range = solution_.time()};
+    const Axis t;
     const Range orders{0.5, std::max(5.0, std::ranges::max(order.y)) + 0.5};
     const Range sizes{0, 1.1 * std::ranges::max(intervals.y)};
     return {view_.title(),
             {{.x = t, .y = {.label = "step size", .log = true}, .series = {size}},
              {.x = t, .y = {.label = "order", .range = orders, .whole = true}, .series = {order}},
-             {.x = {.label = "t", .range = t.range},
+             {.x = {.label = "t"},
               .y = {.label = "intervals", .range = sizes, .whole = true},
               .series = {intervals}}}};
   }

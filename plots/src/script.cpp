@@ -68,7 +68,8 @@ std::string appearance(const Series& series, int place, Format format) {
     case Style::line:
       return "lines linewidth 1.5 " + rgb;
     case Style::dashed:
-      return "lines linewidth 1 dashtype (5,5) " + rgb;
+      // The terminals' dashes differ in length too.
+      return fmt::format("lines linewidth 0.9 dashtype ({0},{0}) {1}", format == Format::png ? 10 : 4, rgb);
     case Style::points:
       return fmt::format("points pointtype 7 pointsize {} {}", size, rgb);
     case Style::line_points:
@@ -106,16 +107,22 @@ Curves curves(const Series& series, const Panel& panel, const Frame& frame) {
 void write_axis(std::ostream& out, const char* name, const Axis& axis, const Scale& scale) {
   out << fmt::format("{}set logscale {}\n", axis.log ? "" : "un", name);
   out << fmt::format("set {}range [{:.17e}:{:.17e}]\n", name, scale.range.from, scale.range.to);
-  out << fmt::format("set {}label {} noenhanced\n", name, quote(axis.label));
   std::string ticks;
   for (const Tick& tick : scale.ticks)
     ticks += fmt::format(R"({}"{}" {:.17e})", ticks.empty() ? "" : ", ", tick.label, tick.at);
   out << fmt::format("set {}tics ({})\n", name, ticks);
 }
 
+/// Labels an upright axis. Unlike gnuplot's own labels, those of one column line up.
+void write_label(std::ostream& out, int tag, const std::string& text, double across) {
+  // On its side a short name is misread: u looks like n.
+  out << fmt::format("set label {} {} at screen {:.5f}, graph 0.5 center noenhanced front {}\n", tag,
+                     quote(text), across, text.size() <= 2 ? "norotate" : "rotate by 90");
+}
+
 /// Sends a colour map, and gives its part of the plot command.
 std::string write_map(Gnuplot& out, const ColourMap& map, const Frame& frame) {
-  write_axis(out, "cb", {.label = map.label}, frame.colour);
+  write_axis(out, "cb", {}, frame.colour);
   out << "set colorbox user origin graph 1.025, graph 0 size graph 0.035, graph 1\n$map << e\n";
   for (std::size_t i = 0; i < map.values.size(); ++i) {
     // Thousandths of the range are finer than the colours, and keep the script short.
@@ -140,6 +147,9 @@ void write_panel(Gnuplot& out, const Panel& panel, const Frame& frame, const Lay
                      frame.up.from / page.height, frame.up.to / page.height);
   out << "set title " << quote(panel.title) << " noenhanced offset 0,-0.7\n";
   out << "set key at graph 1.01, graph 1 left top Left reverse samplen 2 spacing 1.15 noenhanced\n";
+  out << "set xlabel " << quote(panel.x.label) << " noenhanced\n";
+  write_label(out, 2, panel.y.label, frame.y_label / page.width);
+  write_label(out, 3, panel.map ? panel.map->label : "", frame.colour_label / page.width);
   write_axis(out, "x", panel.x, frame.x);
   write_axis(out, "y", panel.y, frame.y);
   out << (panel.map ? "unset grid\n" : "set grid back linestyle 100\n");

@@ -43,7 +43,11 @@ std::vector<double> spread(Range range, int count) {
 }
 
 View::View(std::shared_ptr<const Model> model, const Options& options)
-    : model_(std::move(model)), title_(options.title), quantities_(options.quantities), fixed_(options.x) {
+    : model_(std::move(model)),
+      title_(options.title),
+      exact_label_(options.exact_label),
+      quantities_(options.quantities),
+      fixed_(options.x) {
   if (!model_) throw InputError("there is nothing to draw: the solution is empty");
   if (title_.empty()) title_ = model_->title;
   const Range domain = model_->domain;
@@ -152,7 +156,7 @@ Figure View::profiles(const std::vector<Instant>& instants, const std::vector<st
       panel.series.push_back({labels[i], x, values(quantity, instant, x), Style::line, i});
       panel.series.push_back({"", points, values(quantity, instant, points), Style::points, i++});
       if (std::vector<double> y = exact(quantity, instant.t, x); !y.empty())
-        references.push_back({references.empty() ? "exact" : "", x, std::move(y), Style::dashed, black});
+        references.push_back({references.empty() ? exact_label_ : "", x, std::move(y), Style::dashed, black});
     }
     panel.series.back().label = "mesh points";
     panel.series.insert(panel.series.end(), references.begin(), references.end());

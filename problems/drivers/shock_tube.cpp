@@ -69,6 +69,7 @@ int main(int argc, char** argv) {
     print_comparison(driver, tube, solution);
     return driver.finish(solution, {.quantities = {quantity(tube, "density", &Gas::density),
                                                    quantity(tube, "velocity", &Gas::velocity),
-                                                   quantity(tube, "pressure", &Gas::pressure)}});
+                                                   quantity(tube, "pressure", &Gas::pressure)},
+                                    .exact_label = "inviscid"});
   });
 }

@@ -28,9 +28,10 @@ struct Options {
   /// One panel each; the first colours the mesh's movement. Empty takes the unknowns, up to six of them.
   std::vector<Quantity> quantities = {};
   std::optional<Range> x = {};  ///< The part of the domain to show. Empty finds where the solution varies.
-  std::vector<double> times =
-      {};                      ///< Of the profiles, or of an animation's frames. Empty spreads them evenly.
-  std::string format = "png";  ///< The extension of the still pictures that `all` makes.
+  /// Of the profiles, or of an animation's frames. Empty spreads them evenly.
+  std::vector<double> times = {};
+  std::string exact_label = "exact";  ///< What the key calls the curves that are compared with.
+  std::string format = "png";         ///< The extension of the still pictures that `all` makes.
 };
 
 /// The paths of the mesh points in the (x, t) plane, over a colour map of the solution. It needs the steps:

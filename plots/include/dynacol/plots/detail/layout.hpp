@@ -25,6 +25,8 @@ struct Frame {
   Scale x;
   Scale y;
   Scale colour;
+  double y_label = 0;  ///< Where across the page the labels of these two stand.
+  double colour_label = 0;
 };
 
 /// A figure's page. Panels in one column line up, and keys lie outside them, where they hide no data.

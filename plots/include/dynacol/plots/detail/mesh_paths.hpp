@@ -11,6 +11,7 @@ namespace dynacol::plots::detail {
 struct MeshPaths {
   Series lines;    ///< With a gap between one path and the next.
   int stride = 1;  ///< One mesh point in so many is drawn.
+  bool broken = false;  ///< At some time a new mesh was made.
 };
 
 /// The paths that cross the window; `period` is 0 unless the domain is periodic. Steps too short to see are

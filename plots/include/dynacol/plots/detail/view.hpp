@@ -49,6 +49,7 @@ class View {
  private:
   std::shared_ptr<const Model> model_;
   std::string title_;
+  std::string exact_label_;
   std::vector<Quantity> quantities_;
   std::vector<int> unknowns_;  // For each quantity, the unknown that it is, or -1.
   Range window_;
