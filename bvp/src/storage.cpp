@@ -38,7 +38,8 @@ BSpline read_spline(const Field& field, Range domain) {
 
 Document to_document(const Break& place) {
   std::vector<Document> released;
-  for (const auto& [unknown, dx] : place.released) released.emplace_back().set("unknown", unknown).set("dx", dx);
+  for (const auto& [unknown, dx] : place.released)
+    released.emplace_back().set("unknown", unknown).set("dx", dx);
   Document record;
   record.set("x", place.x).set("released", std::move(released));
   return record;
@@ -48,9 +49,11 @@ Document to_document(const Break& place) {
 Break read_break(const Field& field, const Model& model) {
   Break place{field["x"].number(), {}};
   const double before = model.breaks.empty() ? model.domain.from : model.breaks.back().x;
-  field["x"].require(before < place.x && place.x < model.domain.to, "must be inside the domain, and ascending");
+  field["x"].require(before < place.x && place.x < model.domain.to,
+                     "must be inside the domain, and ascending");
   for (const Field& item : field["released"].items())
-    place.released.push_back({item["unknown"].integer(0, model.size() - 1), item["dx"].integer(0, max_order - 1)});
+    place.released.push_back(
+        {item["unknown"].integer(0, model.size() - 1), item["dx"].integer(0, max_order - 1)});
   return place;
 }
 

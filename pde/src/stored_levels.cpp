@@ -44,7 +44,8 @@ Document to_document(const Level& level) {
 
 std::vector<double> finite_numbers(const Field& field, std::size_t count) {
   std::vector<double> values = field.numbers();
-  field.require(values.size() == count, fmt::format("has {} numbers, but must have {}", values.size(), count));
+  field.require(values.size() == count,
+                fmt::format("has {} numbers, but must have {}", values.size(), count));
   field.require(all_finite(values), "must be finite");
   return values;
 }
@@ -115,7 +116,8 @@ Level LevelReader::level(const Field& field) const {
   field.require(pieces.orders.size() == unknowns && pieces.degrees.size() == unknowns,
                 "must have an order and a degree for each unknown");
   for (std::size_t i = 0; i < unknowns; ++i)
-    field.require(pieces.degrees[i] + 1 >= 2 * pieces.orders[i], "has a degree that is too low for its order");
+    field.require(pieces.degrees[i] + 1 >= 2 * pieces.orders[i],
+                  "has a degree that is too low for its order");
   pieces.coefficients = finite_numbers(field["coefficients"], unknowns * pieces.intervals() * pieces.terms);
   pieces.scalars = finite_numbers(field["scalars"], model_->scalars.size());
   return {finite_number(field["t"]), std::move(pieces)};
@@ -155,7 +157,8 @@ Trajectory LevelReader::trajectory(const Field& field) const {
   }
   trajectory.times = ascending(field["times"]);
   for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
-  field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end), "must be in order of time");
+  field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),
+                         "must be in order of time");
   return trajectory;
 }
 

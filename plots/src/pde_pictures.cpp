@@ -78,13 +78,14 @@ class Scene {
     MeshPaths paths = mesh_paths(steps_, window, model->periodic ? model->domain.to - model->domain.from : 0);
     const std::string points =
         paths.stride == 1 ? "the mesh points" : fmt::format("one mesh point in {}", paths.stride);
-    return {view_.title(),
-            {{.title = fmt::format("Paths of {} over {} step{}{}", points, steps_.size(),
-                                   steps_.size() == 1 ? "" : "s", paths.broken ? "; a break is a new mesh" : ""),
-              .x = view_.axis(),
-              .y = {.label = "t", .range = time},
-              .series = {std::move(paths.lines)},
-              .map = std::move(map)}}};
+    return {
+        view_.title(),
+        {{.title = fmt::format("Paths of {} over {} step{}{}", points, steps_.size(),
+                               steps_.size() == 1 ? "" : "s", paths.broken ? "; a break is a new mesh" : ""),
+          .x = view_.axis(),
+          .y = {.label = "t", .range = time},
+          .series = {std::move(paths.lines)},
+          .map = std::move(map)}}};
   }
 
   [[nodiscard]] Figure profiles() const {

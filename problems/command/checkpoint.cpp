@@ -41,8 +41,9 @@ std::optional<double> last_missed(const detail::Trajectory& kept, const std::vec
 class Restarts final : public Feature {
  public:
   Flags flags() override {
-    return {{"--checkpoint PATH", &checkpoint_, "Saves the state every few seconds, at the end, and on Ctrl-C"},
-            {"--resume PATH", &resume_, "Goes on from a checkpoint, to the file's end time"}};
+    return {
+        {"--checkpoint PATH", &checkpoint_, "Saves the state every few seconds, at the end, and on Ctrl-C"},
+        {"--resume PATH", &resume_, "Goes on from a checkpoint, to the file's end time"}};
   }
 
   void prepare(Run& run) override {
@@ -51,7 +52,8 @@ class Restarts final : public Feature {
       throw InputError(
           "--checkpoint and --resume are for time-dependent problems; for this one, use --save and --guess");
     }
-    if (run.verify) throw InputError("--verify solves several times, and cannot go with --checkpoint or --resume");
+    if (run.verify)
+      throw InputError("--verify solves several times, and cannot go with --checkpoint or --resume");
     if (!resume_.empty()) resume(run);
     if (checkpoint_.empty()) return;
     if (checkpoint_ == "-") throw InputError("--checkpoint needs a file, not standard output");
@@ -88,8 +90,9 @@ class Restarts final : public Feature {
     const detail::Trajectory& kept = run.pde_options.resume.state->trajectory;
     const Range time = run.file.time();
     if (kept.time.from != time.from || kept.time.to > time.to) {
-      throw InputError(fmt::format("cannot use '{}': its run went from t = {} to {}, and the file's time is [{}, {}]",
-                                   resume_, kept.time.from, kept.time.to, time.from, time.to));
+      throw InputError(
+          fmt::format("cannot use '{}': its run went from t = {} to {}, and the file's time is [{}, {}]",
+                      resume_, kept.time.from, kept.time.to, time.from, time.to));
     }
     if (!run.default_times || !last_missed(kept, run.t)) return;
     // A later end moves the default times. The part that is done stays at the times that it had.
@@ -110,8 +113,10 @@ class Restarts final : public Feature {
     const pde::Solution again = pde::solve(run.file.pde(), {run.file.time().from, *missed}, options);
     const std::string fact = fmt::format("'{}' does not hold the solution at t = {}", resume_, *missed);
     if (again.time().to < *missed)
-      throw std::runtime_error(fmt::format("{}, and solving up to there again ended early: {}", fact, again.message));
-    notes_.push_back(fact + ", so the run up to there was done again; give both runs the same --t to avoid that");
+      throw std::runtime_error(
+          fmt::format("{}, and solving up to there again ended early: {}", fact, again.message));
+    notes_.push_back(fact +
+                     ", so the run up to there was done again; give both runs the same --t to avoid that");
 
     State mended = state;
     auto& spans = mended.trajectory.spans;
@@ -130,7 +135,8 @@ class Restarts final : public Feature {
     } catch (const InputError& error) {
       if (std::exchange(trouble_, error.what()).empty()) warn(trouble_);
     }
-    next_save_ = Clock::now() + std::max<Clock::duration>(save_interval, work_per_save * (Clock::now() - start));
+    next_save_ =
+        Clock::now() + std::max<Clock::duration>(save_interval, work_per_save * (Clock::now() - start));
   }
 
   std::string checkpoint_;

@@ -35,15 +35,17 @@ TEST_CASE("a run's pictures show the part that varies, at round times, with its 
   const auto solution = test::solved(bump(), {0, 3});
   CHECK(names(plots::all(solution, folder.path(), {.format = "svg"})) ==
         Names{"mesh.svg", "profiles.svg", "steps.svg", "animation.gif"});
-  CHECK_THAT(read_file(folder / "mesh.svg"), Contains("over " + std::to_string(solution.statistics.steps) + " steps") &&
-                                                 Contains("(part of [-50, 50])"));
+  CHECK_THAT(read_file(folder / "mesh.svg"),
+             Contains("over " + std::to_string(solution.statistics.steps) + " steps") &&
+                 Contains("(part of [-50, 50])"));
   CHECK_THAT(read_file(folder / "profiles.svg"), Contains(">t = 2<") && Contains(">exact<"));
 }
 
 TEST_CASE("a run that kept only its output times is drawn at those") {
   const Scratch folder;
   const auto solution = test::solved(bump(), {0, 3}, {.times = {0.7}});
-  CHECK(names(plots::all(solution, folder.path(), {.format = "svg"})) == Names{"profiles.svg", "animation.gif"});
+  CHECK(names(plots::all(solution, folder.path(), {.format = "svg"})) ==
+        Names{"profiles.svg", "animation.gif"});
   CHECK_THAT(read_file(folder / "profiles.svg"), Contains(">t = 0.7<"));
   CHECK_THROWS_WITH(plots::mesh_movement(solution, folder / "a.png"), Contains("keep_steps"));
   CHECK_THROWS_WITH(plots::profiles(solution, folder / "a.png", {.quantities = {{"v"}}}), Contains("'v'"));

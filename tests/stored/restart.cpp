@@ -34,15 +34,18 @@ TEST_CASE("a resumed run goes on to a later end, and lacks no row") {
   ran = shell(resume + "--set end=2 --t 0.01,0.25,0.5,1,2");
   CHECK(checked_times(ran.out) == Numbers{0.01, 0.25, 0.5, 1, 2});
   CHECK_THAT(ran.err, Contains("was done again"));
-  CHECK(checked_times(shell(resume + "--set end=2.5").out) == Numbers{0.25, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5});
+  CHECK(checked_times(shell(resume + "--set end=2.5").out) ==
+        Numbers{0.25, 1, 1.25, 1.5, 1.75, 2, 2.25, 2.5});
 }
 
 TEST_CASE("a run that a signal ends leaves a checkpoint that goes on") {
   const Shell shell;
   const std::string signal = GENERATE("KILL", "TERM", "INT");
   // A shell's background job ignores SIGINT unless the program catches it, as this one does.
-  const auto ran = shell("dynacol solve forced.toml --checkpoint state --summary first.json & "
-                         "while [ ! -f state ] && kill -0 $!; do sleep 0.01; done; kill -" + signal + " $!; wait $!");
+  const auto ran = shell(
+      "dynacol solve forced.toml --checkpoint state --summary first.json & "
+      "while [ ! -f state ] && kill -0 $!; do sleep 0.01; done; kill -" +
+      signal + " $!; wait $!");
   double reached = 1;
   if (signal != "KILL") {
     CHECK(ran.status == 1);
@@ -50,8 +53,9 @@ TEST_CASE("a run that a signal ends leaves a checkpoint that goes on") {
     reached = Field::from_json(shell.read("first.json"), "summary", nullptr)["t_reached"].number();
   }
   const double end = std::ceil(reached) + 1;
-  const auto resumed = shell("dynacol solve forced.toml --resume state --checkpoint state --x 0.5 --csv - --set end=" +
-                             std::to_string(end));
+  const auto resumed =
+      shell("dynacol solve forced.toml --resume state --checkpoint state --x 0.5 --csv - --set end=" +
+            std::to_string(end));
   REQUIRE(resumed.status == 0);
   const auto columns = detail::parse_table(resumed.out, "csv").columns;
   CHECK(columns.at(0).back() == end);
@@ -84,7 +88,8 @@ TEST_CASE("a checkpoint that cannot be used is refused with the reason, and noth
 
 TEST_CASE("a saved solution serves as a guess, and picks its branch") {
   const Shell shell;
-  const std::string bratu = "unknowns = 'u'\ndomain = [0, 1]\nequations = 'u_xx + exp(u) = 0'\nleft = 'u = 0'\nright = 'u = 0'\n";
+  const std::string bratu =
+      "unknowns = 'u'\ndomain = [0, 1]\nequations = 'u_xx + exp(u) = 0'\nleft = 'u = 0'\nright = 'u = 0'\n";
   shell.write("lower.toml", bratu);
   shell.write("upper.toml", bratu + "guess = {u = '4*sin(pi*x)'}\n");
   REQUIRE(shell("dynacol solve upper.toml --save upper.json").status == 0);
@@ -100,13 +105,16 @@ TEST_CASE("scipy's BSpline takes saved solutions, as the manual shows") {
   shell.write("read.py", page.substr(first, page.find("```", first) - first) +
                              "u = json.load(open('wall.json'))['value']['u']\n"
                              "print(*BSpline(u['knots'], u['coefficients'], u['degree'])([0.499, 0.501]))\n");
-  REQUIRE(shell("dynacol solve rod.toml --t 0.5,1 --save rod.json && dynacol solve wall.toml --save wall.json").status == 0);
+  REQUIRE(
+      shell("dynacol solve rod.toml --t 0.5,1 --save rod.json && dynacol solve wall.toml --save wall.json")
+          .status == 0);
   // Debian's scipy is for its own Python, which need not be the first on the path.
   const auto ran = shell("python3 read.py || /usr/bin/python3 read.py");
   INFO(ran.err);
   REQUIRE(ran.status == 0);
   Numbers expected;
-  for (const double t : {0.5, 1.0}) expected.insert(expected.end(), {t, rod(0.25, t), pi * rod(0.25, t), 2 / pi * rod(0.5, t)});
+  for (const double t : {0.5, 1.0})
+    expected.insert(expected.end(), {t, rod(0.25, t), pi * rod(0.25, t), 2 / pi * rod(0.5, t)});
   expected.insert(expected.end(), {0.998, 2.002});
   std::istringstream printed(ran.out);
   Numbers got;

@@ -43,7 +43,8 @@ TEST_CASE("a sweep solves every combination, in one order whatever the threads",
 TEST_CASE("a run that fails, or makes no sense, does not stop the rest", "[threads]") {
   const StoredShell shell;
   const auto ran = shell(
-      "dynacol sweep forced.toml --vary end=-1,1000,0.5 --max-steps 200 --t 0.25 --x 0.5 --jobs 2 --csv a.csv --summary -");
+      "dynacol sweep forced.toml --vary end=-1,1000,0.5 --max-steps 200 --t 0.25 --x 0.5 --jobs 2 --csv "
+      "a.csv --summary -");
   CHECK(ran.status == 1);
   const auto lines = split(shell.read("a.csv"), '\n');
   CHECK(lines.at(1) == "-1,nan,nan,nan,failed");
@@ -59,9 +60,11 @@ TEST_CASE("a run that fails, or makes no sense, does not stop the rest", "[threa
 
 TEST_CASE("a sweep verifies and draws each run", "[threads]") {
   const StoredShell shell;
-  shell.write("p.toml", "unknowns = 'u'\ndomain = [0, 1]\nequations = 'u_xx = a*a*u'\nleft = 'u = 1'\n"
-                        "right = 'u = exp(a)'\nparameters = {a = 1}\n");
-  const auto ran = shell("dynacol sweep p.toml --vary a=-1,2 --x 0.5 --verify --tol 1e-8 --jobs 2 --plot pictures");
+  shell.write("p.toml",
+              "unknowns = 'u'\ndomain = [0, 1]\nequations = 'u_xx = a*a*u'\nleft = 'u = 1'\n"
+              "right = 'u = exp(a)'\nparameters = {a = 1}\n");
+  const auto ran =
+      shell("dynacol sweep p.toml --vary a=-1,2 --x 0.5 --verify --tol 1e-8 --jobs 2 --plot pictures");
   CHECK(ran.status == 0);
   CHECK_THAT(ran.out, StartsWith("a,x,u,status\n-1,0.5,0.606530") && Contains("\n2,0.5,2.718281"));
   CHECK(exists(shell / "pictures/a=-1/profiles.png"));
@@ -87,7 +90,8 @@ TEST_CASE("an interrupted sweep keeps its finished runs, and the old table") {
 TEST_CASE("a journal of format 1 is taken up, and its runs are not done again") {
   const StoredShell shell;
   // It holds the first of the two runs, which took a time that no second solve would.
-  const auto ran = shell("dynacol sweep rod.toml --vary D=0.1,0.2 --t 1 --x 0.5 --resume journal-1.bin --summary a.json");
+  const auto ran =
+      shell("dynacol sweep rod.toml --vary D=0.1,0.2 --t 1 --x 0.5 --resume journal-1.bin --summary a.json");
   CHECK(ran.status == 0);
   CHECK_THAT(ran.out, StartsWith("D,t,x,u,status\n0.1,1,0.5,0.3727") && Contains("\n0.2,1,0.5,0.1389"));
   CHECK_THAT(ran.err, Contains("1 of 2 runs are done"));

@@ -9,8 +9,8 @@ namespace dynacol::plots::detail {
 
 /// The paths of mesh points in the (x, t) plane.
 struct MeshPaths {
-  Series lines;    ///< With a gap between one path and the next.
-  int stride = 1;  ///< One mesh point in so many is drawn.
+  Series lines;         ///< With a gap between one path and the next.
+  int stride = 1;       ///< One mesh point in so many is drawn.
   bool broken = false;  ///< At some time a new mesh was made.
 };
 
