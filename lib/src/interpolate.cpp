@@ -38,11 +38,14 @@ void interpolate(const Sampler& function, Piecewise& target) {
       std::array<double, max_terms> monomial{};
       monomial.at(power) = 1;
       for (int row = 0; row < terms; ++row) {
-        matrix(row, power) = polynomial(monomial, data[row].s, data[row].derivative);
+        matrix(row, power) =
+            polynomial(std::span(monomial).first(power + 1), data[row].s, data[row].derivative);
       }
     }
     const Eigen::PartialPivLU<Eigen::MatrixXd> factors(matrix);
     Eigen::VectorXd values(terms);
+    std::array<double, max_terms> given{};
+    bool shared = false;
     for (int i = 0; i < intervals; ++i) {
       const double left = target.mesh[i];
       const double right = target.mesh[i + 1];
@@ -50,10 +53,17 @@ void interpolate(const Sampler& function, Piecewise& target) {
       const bool closed = i + 1 == intervals || std::ranges::binary_search(target.breaks, right);
       for (int row = 0; row < terms; ++row) {
         const auto& datum = data[row];
-        const Side side = datum.s == 1 && closed ? Side::before : Side::after;
-        values[row] = function(unknown, std::lerp(left, right, (datum.s + 1) / 2), datum.derivative, side) *
-                      std::pow((right - left) / 2, datum.derivative);
+        // The left end's values are the right end's of the interval before.
+        if (datum.s == -1 && shared) {
+          given[row] = given[row + 1];
+        } else {
+          const Side side = datum.s == 1 && closed ? Side::before : Side::after;
+          given[row] = function(unknown, std::lerp(left, right, (datum.s + 1) / 2), datum.derivative, side);
+        }
+        values[row] = given[row];
+        for (int d = 0; d < datum.derivative; ++d) values[row] *= (right - left) / 2;
       }
+      shared = !closed;
       Eigen::Map<Eigen::VectorXd>(target.piece(i, unknown), terms) = factors.solve(values);
     }
   }

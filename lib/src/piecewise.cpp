@@ -5,7 +5,24 @@
 
 namespace dynacol::detail {
 
+namespace {
+
+/// Horner's rule on the even and the odd powers apart, which halves the chain of dependent operations.
+double plain_value(const double* coefficients, int terms, double s) {
+  const double square = s * s;
+  double even = terms % 2 == 1 ? coefficients[terms - 1] : 0;
+  double odd = 0;
+  for (int power = terms / 2 * 2 - 2; power >= 0; power -= 2) {
+    even = even * square + coefficients[power];
+    odd = odd * square + coefficients[power + 1];
+  }
+  return even + s * odd;
+}
+
+}  // namespace
+
 double polynomial(std::span<const double> coefficients, double s, int derivative) {
+  if (derivative == 0) return plain_value(coefficients.data(), static_cast<int>(coefficients.size()), s);
   double sum = 0;
   for (int power = static_cast<int>(coefficients.size()) - 1; power >= derivative; --power) {
     double factor = 1;
@@ -25,6 +42,7 @@ int Piecewise::locate(double x, Side side) const {
 double Piecewise::value_on(int interval, int unknown, double x, int derivative) const {
   const double stretch = 2 / (mesh[interval + 1] - mesh[interval]);
   const double s = (x - mesh[interval]) * stretch - 1;
+  if (derivative == 0) return plain_value(piece(interval, unknown), terms, s);
   double result = polynomial({piece(interval, unknown), static_cast<std::size_t>(terms)}, s, derivative);
   for (int d = 0; d < std::min(derivative, terms); ++d) result *= stretch;
   return result;

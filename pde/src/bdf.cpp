@@ -48,9 +48,14 @@ class Bdf final : public Stepper {
     frame.combine(weights, excess != 0 ? count : order, past_.data());
     frame.prepare(bench_.next);
     frame.combine(predictor, count, bench_.next.samples.data());
-    if (fixed_) return bench_.corrector.solve_patiently(stage_, bench_.next) ? 0 : infinity;
+    if (fixed_) {
+      if (bench_.corrector.solve_patiently(stage_, bench_.next)) return 0;
+      // Extrapolating across a shock can give a guess that is not physical; the last level is.
+      frame.extrapolate(t, 1, bench_.next.samples.data());
+      return bench_.corrector.solve_patiently(stage_, bench_.next) ? 0 : infinity;
+    }
     if (!bench_.corrector.solve(stage_, bench_.next)) return infinity;
-    return bench_.corrector.distance_from_guess() * error_share(order);
+    return bench_.corrector.guess_miss() * error_share(order);
   }
 
   [[nodiscard]] Stage stage() const override { return stage_; }
@@ -100,7 +105,7 @@ class Bdf final : public Stepper {
       frame.combine(weights, order + 1, predicted, collocation.tail(),
                     collocation.size() - collocation.tail());
     }
-    return collocation.distance(bench_.next.samples.data(), predicted) * error_share(order);
+    return bench_.corrector.miss(bench_.next.samples.data(), predicted) * error_share(order);
   }
 
   double choose_order(double error) {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "terms.hpp"
+
 namespace dynacol::detail {
 namespace {
 
@@ -21,6 +23,7 @@ Corrector::Corrector(Collocation& collocation, Frame& frame)
       floors(collocation.measure.scales),
       collocation_(collocation),
       frame_(frame),
+      evolving_(evolving(collocation.model())),
       magnitudes_(floors.size()) {
   const Model& model = collocation.model();
   linear_ = model.equations->shape().linear && (!model.conditions || model.conditions->shape().linear);
@@ -68,6 +71,22 @@ double Corrector::iterate(const Stage& stage, Sampled& next) {
   return step(next, true);
 }
 
+// An unknown that does not evolve has no memory. On new lines it jumps by the error in space, however short
+// the step, so it counts for less while the history has levels from the old ones.
+bool Corrector::forgiving() const {
+  return !frame_[frame_.known() - 1].on_lines && std::ranges::find(evolving_, false) != evolving_.end();
+}
+
+double Corrector::miss(const double* solution, const double* expected) const {
+  constexpr double forgiven = 30;
+  const double share = forgiving() ? 1 / forgiven : 1;
+  double largest = 0;
+  for (int i = 0; i < std::ssize(evolving_); ++i) {
+    largest = std::max(largest, collocation_.distance(solution, expected, i) * (evolving_[i] ? 1 : share));
+  }
+  return largest;
+}
+
 bool Corrector::solve(const Stage& stage, Sampled& next) {
   constexpr int most_iterations = 4;
   // A change this small is so near the solution that it says nothing of how fast the iteration converges.
@@ -92,8 +111,9 @@ bool Corrector::solve(const Stage& stage, Sampled& next) {
     if (iterations == 1) (fresh ? curvature_ : staleness_) = fresh ? rate / previous : rate;
     fresh = fresh || refresh;
   }
-  if (iterations > 1 && std::isfinite(change))
-    from_guess_ = collocation_.distance(next.samples.data(), guess_.data());
+  if (std::isfinite(change) && (iterations > 1 || forgiving())) {
+    from_guess_ = miss(next.samples.data(), (iterations > 1 ? guess_ : before_).data());
+  }
   // Factors that took three iterations have cost more than new ones would.
   factored_lines_ = std::isfinite(change) && (fresh || iterations < 3) ? frame_.changes() : -1;
   factored_alpha_ = stage.alpha;

@@ -44,8 +44,10 @@ class Corrector {
   [[nodiscard]] double factored_alpha() const {
     return !frame_.moves() && factored_lines_ == frame_.changes() ? factored_alpha_ : 0;
   }
-  /// The distance of the last solution from its guess, in units of the tolerance.
-  [[nodiscard]] double distance_from_guess() const { return from_guess_; }
+  /// How far a solution is from a sum of past levels that should be near it, in units of the tolerance.
+  [[nodiscard]] double miss(const double* solution, const double* expected) const;
+  /// The same for the last solution and its guess.
+  [[nodiscard]] double guess_miss() const { return from_guess_; }
   /// Whether the collocation's Jacobian and the last iterate are of the present lines.
   [[nodiscard]] bool has_iterate() const { return iterated_lines_ == frame_.changes(); }
   /// If so: where the last iteration changed most.
@@ -60,10 +62,12 @@ class Corrector {
  private:
   void set_stage(const Stage& stage, Sampled& next);
   double step(Sampled& next, bool fresh);
+  [[nodiscard]] bool forgiving() const;
 
   Collocation& collocation_;
   Frame& frame_;
   bool linear_;
+  std::vector<bool> evolving_;
   std::vector<double> magnitudes_;
   const double* latest_ = nullptr;  ///< The last iterate...
   Buffer before_;                   ///< ...and the one before.

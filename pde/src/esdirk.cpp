@@ -98,7 +98,7 @@ class Esdirk final : public Stepper {
     }
     if (fixed_) return 0;
     combine(sums.embedded, parts, embedded_.fit(collocation.size()));
-    return wave_margin * collocation.distance(bench_.next.samples.data(), embedded_.data());
+    return wave_margin * bench_.corrector.miss(bench_.next.samples.data(), embedded_.data());
   }
 
   [[nodiscard]] Stage stage() const override { return stage_; }

@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include "terms.hpp"
+
 namespace dynacol::detail {
 namespace {
 
@@ -129,17 +131,6 @@ Piecewise resolve(const Function& function, double t, Collocation& collocation, 
   std::ranges::fill(pieces.orders, 0);
   std::ranges::fill(pieces.degrees, terms - 1);
   return pieces;
-}
-
-std::vector<bool> evolving(const Model& model) {
-  std::vector<bool> found(model.size() + model.scalars.size());
-  for (const Function* function : {model.equations.get(), model.conditions.get()}) {
-    if (function == nullptr) continue;
-    for (const Input& input : function->shape().inputs) {
-      if (input.dt) found[input.index + (input.kind == Input::Kind::scalar ? model.size() : 0)] = true;
-    }
-  }
-  return found;
 }
 
 Piecewise completed(const Piecewise& start, const Piecewise& consistent, const Model& model) {

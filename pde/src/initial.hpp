@@ -10,9 +10,6 @@ namespace dynacol::detail {
 [[nodiscard]] Piecewise resolve(const Function& function, double t, Collocation& collocation,
                                 Adapter& adapter, std::vector<double>& reached);
 
-/// For each unknown, then each scalar: whether the model reads its rate, so that its initial value counts.
-[[nodiscard]] std::vector<bool> evolving(const Model& model);
-
 /// The start with the values of `consistent` for all that does not evolve, on the mesh of `consistent`.
 [[nodiscard]] Piecewise completed(const Piecewise& start, const Piecewise& consistent, const Model& model);
 

@@ -2,6 +2,8 @@
 
 #include <optional>
 
+#include <dynacol/lib/detail/denormals.hpp>
+
 #include "event.hpp"
 #include "guard.hpp"
 #include "motion.hpp"
@@ -47,6 +49,7 @@ class Integrator {
   [[nodiscard]] bool fixed() const { return options_.step > 0; }
   [[nodiscard]] double stop() const { return schedule_.stop() - corrector_.origin; }
 
+  FloatingMode mode_{FloatingMode::flushing()};
   Range time_;
   const pde::Options& options_;
   Outcome outcome_;

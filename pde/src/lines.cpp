@@ -19,7 +19,7 @@ class Reader {
 
   double operator()(const Weights& weights, const Weights* drift, int unknown, double x, int dx,
                     Side side) const {
-    const int i = now_.locate(x, side);
+    const int i = locate(now_, x, side, last_interval_);
     const double width = now_.mesh[i + 1] - now_.mesh[i];
     const double shear = (lines_.velocity[i + 1] - lines_.velocity[i]) / width;
     const double speed = lines_.velocity[i] + shear * (x - now_.mesh[i]);
@@ -38,9 +38,11 @@ class Reader {
       } else {
         place = std::clamp(place, low, high);
       }
-      const int piece = pieces.locate(place, place == low    ? Side::after
-                                             : place == high ? Side::before
-                                                             : side);
+      const int piece = locate(pieces, place,
+                               place == low    ? Side::after
+                               : place == high ? Side::before
+                                               : side,
+                               last_pieces_[j]);
       const auto read = [&](int d) {
         double value = pieces.value_on(piece, unknown, place, d);
         for (int n = 0; n < d; ++n) value *= 1 - ago * shear;
@@ -55,6 +57,14 @@ class Reader {
   }
 
  private:
+  /// Points come in order, so the interval of the last one is tried first.
+  static int locate(const Piecewise& pieces, double x, Side side, int& last) {
+    if (x > pieces.mesh[last] && x < pieces.mesh[last + 1]) return last;
+    return last = pieces.locate(x, side);
+  }
+
+  mutable int last_interval_ = 0;
+  mutable std::array<int, std::tuple_size_v<Weights>> last_pieces_{};
   const Lines& lines_;
   double t_;
   std::span<const std::shared_ptr<const Level>> levels_;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "initial.hpp"
+#include "terms.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -74,6 +75,22 @@ void Opening::find_floors(double step, double share) {
   }
 }
 
+/// The thinnest layer that the step can make in an interval, or 0 if that is not known.
+double Opening::layer_width(std::size_t interval) const {
+  const Collocation& collocation = bench_.collocation;
+  double thinnest = HUGE_VAL;
+  for (int u = 0; u < collocation.model().size(); ++u) {
+    const int order = collocation.model().unknowns[u].order;
+    if (order == 0 || !evolving_[u]) continue;
+    const auto terms = principal(collocation.model(), u);
+    if (!terms) return 0;
+    const double speed =
+        collocation.jacobian(terms->top)[interval] / collocation.jacobian(terms->rate)[interval];
+    thinnest = std::min(thinnest, std::pow(std::abs(speed) / stage_.alpha, 1.0 / order));
+  }
+  return std::isfinite(thinnest) ? thinnest : 0;
+}
+
 // A layer far thinner than its interval would take many passes to find, while the mesh grew all around it.
 // But it can only be where the data may jump, so the mesh is graded down to those places at once.
 bool Opening::grade() {
@@ -99,7 +116,8 @@ bool Opening::grade() {
   for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
     for (const std::size_t point : {i, i + 1}) {
       if (adapter_.errors()[i] <= layer_error || !suspect(point)) continue;
-      const double least = 4 * std::max(least_width(mesh[point], length), thinnest * length);
+      const double least =
+          std::max({4 * least_width(mesh[point], length), thinnest * length, layer_width(i) / ratio});
       double away = (mesh[i + 1] - mesh[i]) / ratio;
       while (away > least)
         graded.push_back(mesh[point] + (point == i ? 1 : -1) * std::exchange(away, away / ratio));
@@ -184,10 +202,11 @@ bool Opening::take(double horizon, double limit) {
   adapter_.keep_hints(std::ranges::all_of(adapter_.hinted(), on_mesh) && !mended_);
   rough_ = false;
   bool piloted = mended_;
+  bool lengthened = false;
   double step = std::min(mended_ ? smooth_step_ : step_share * tolerance_ * horizon, limit / 4);
   const double allowed = mended_ ? 2 * tolerance_ : change_share * std::sqrt(tolerance_);
   for (int tries = 0; tries < most_tries; ++tries) {
-    if (!piloted && (tries > 0 || unsized())) {
+    if (!piloted && (tries > (lengthened ? 1 : 0) || unsized())) {
       const Model& model = bench_.collocation.model();
       find_floors(std::min(near * horizon, limit), 1);
       const bool driven =
@@ -206,6 +225,14 @@ bool Opening::take(double horizon, double limit) {
     if (change > allowed && step > least) {
       if (tries == 1) corrector.respect_rounding(stage_, bench_.next);
       step = std::max(least, step * std::max(1e-4, std::pow(allowed / change / 2, rough_ ? 2 : 1)));
+      continue;
+    }
+    // Rounding spoils the rate of a step that changes next to nothing, and the steps after it must grow from
+    // it.
+    const double longer = std::min({step * tolerance_ / (2 * largest), horizon / 1e3, limit / 4});
+    if (tries == 0 && !rough_ && !mended_ && longer > 1e3 * step) {
+      step = longer;
+      lengthened = true;
       continue;
     }
     adapter_.keep_hints(false);

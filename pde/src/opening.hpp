@@ -29,6 +29,7 @@ class Opening {
   bool solve_resolved(double step);
   [[nodiscard]] bool unsized() const;
   void find_floors(double step, double share);
+  [[nodiscard]] double layer_width(std::size_t interval) const;
   bool grade();
   [[nodiscard]] double largest_change() const;
   [[nodiscard]] double mean_change() const;

@@ -87,7 +87,7 @@ void Degeneracy::choose(Diffusing& unknown) {
   } else if (!mending_) {
     unknown.added = margin * std::max(unknown.tolerance * largest, -least);
   } else if (const double needed = std::max(largest, -2 * least);
-             unknown.added < needed || unknown.added > 16 * needed) {
+             unknown.added < needed || (needed > 0 && unknown.added > 16 * needed)) {
     unknown.added = 4 * needed;  // With room to spare, so that it stays put while Newton's method converges.
   }
   // With no diffusion anywhere yet, nothing would enter from the ends. This much spreads over a few

@@ -20,7 +20,8 @@ void Schedule::look_from(double t) {
   jump_ = jump == model_.jumps.end() ? infinity : *jump;
   stop_ = std::min(jump_, kink == model_.kinks.end() ? infinity : *kink);
   if (stop_ > time_.to - margin_) stop_ = time_.to;
-  window_ = {std::nextafter(time_.from, infinity), jump_ - margin_};
+  window_ = {time_.from == 0 ? std::numeric_limits<double>::min() : std::nextafter(time_.from, infinity),
+             jump_ - margin_};
   if (jump != model_.jumps.begin()) window_.from = std::max(window_.from, *std::prev(jump) + margin_);
   if (window_.from > window_.to) window_.from = window_.to = (window_.from + window_.to) / 2;
 }

@@ -4,6 +4,17 @@
 
 namespace dynacol::detail {
 
+std::vector<bool> evolving(const Model& model) {
+  std::vector<bool> found(model.size() + model.scalars.size());
+  for (const Function* function : {model.equations.get(), model.conditions.get()}) {
+    if (function == nullptr) continue;
+    for (const Input& input : function->shape().inputs) {
+      if (input.dt) found[input.index + (input.kind == Input::Kind::scalar ? model.size() : 0)] = true;
+    }
+  }
+  return found;
+}
+
 int own_entry(const Model& model, int unknown, int dx, bool dt) {
   const Shape& shape = model.equations->shape();
   const auto found = std::ranges::find_if(shape.entries, [&](const Entry& entry) {

@@ -7,6 +7,9 @@
 
 namespace dynacol::detail {
 
+/// For each unknown, then each scalar: whether the model reads its rate, so that its initial value counts.
+[[nodiscard]] std::vector<bool> evolving(const Model& model);
+
 /// The entry of the Jacobian for an unknown's own equation and one of its derivatives, or -1.
 [[nodiscard]] int own_entry(const Model& model, int unknown, int dx, bool dt = false);
 

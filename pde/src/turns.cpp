@@ -146,6 +146,11 @@ void Integrator::choose_stepper(bool one_step) {
 }
 
 void Integrator::open() {
+  // A mended level may change on a scale far below the rounding error of the step that mended it.
+  if (opening_.mended() && !fixed()) {
+    corrector_.origin += frame_.now();
+    frame_.restart();
+  }
   const double from = frame_.now();
   const double t = trajectory_.time.to;
   const auto wanted = std::ranges::upper_bound(trajectory_.times, t);
@@ -156,7 +161,12 @@ void Integrator::open() {
   degeneracy_.set_mending(false);
   if (!stepper_) {
     const bool automatic = options_.method == pde::Method::automatic && options_.order == 0;
-    choose_stepper(automatic ? carries_waves(collocation_, time_.to - t)
+    // BDF carries its history across a kink, and errs a little at each. A one-step formula does not.
+    constexpr int many_kinks = 20;
+    const bool kinked = std::ranges::count_if(collocation_.model().kinks, [&](double kink) {
+                          return kink > t && kink < time_.to;
+                        }) > many_kinks;
+    choose_stepper(automatic ? kinked || carries_waves(collocation_, time_.to - t)
                              : options_.method == pde::Method::esdirk);
   }
   frame_.push(next_);
@@ -208,6 +218,7 @@ bool Integrator::observe(const Span& span) const {
     return Profile(std::make_shared<const Piecewise>(interpolate(span, collocation_.model(), t)));
   };
   const std::function<pde::Checkpoint()> checkpoint = [&] { return pde::Checkpoint{state(trajectory_)}; };
+  const FloatingMode as_the_caller(mode_.before());
   return options_.observer(
       {trajectory_.time.to, span.levels.front()->t - span.from, outcome_.statistics, profile, checkpoint});
 }

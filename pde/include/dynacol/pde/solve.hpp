@@ -12,7 +12,7 @@ namespace dynacol::pde {
 
 /// The formula for steps in time.
 enum class Method {
-  automatic,  ///< ESDIRK where the equations carry undamped waves, and BDF elsewhere.
+  automatic,  ///< ESDIRK where the equations carry undamped waves or have many kinks in t, and BDF elsewhere.
   bdf,        ///< Backward differences of orders 1 to 5, and 6 at tolerances of 1e-7 and below.
   esdirk,     ///< An L-stable, stiffly accurate one-step method of order 4.
 };
