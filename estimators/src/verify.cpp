@@ -24,7 +24,7 @@ constexpr double first_share_in_time = 0.03;
 constexpr int default_times = 10;
 // A tighter solve commonly costs twice the one before. One that needs more than this many times as much, and
 // more evaluations than some seconds allow, is not converging, and the user should hear so rather than wait.
-constexpr std::int64_t work_ratio = 50;
+constexpr std::int64_t work_ratio = 20;
 constexpr std::int64_t least_work = 2'000'000;
 // A boundary value problem's reference has this many more Gauss points, so that it is better even on the same
 // mesh.
@@ -161,6 +161,18 @@ Gap measure_in_time(GapMeter meter, const std::vector<double>& times, const pde:
   return gap;
 }
 
+/// The same function on a mesh with each interval halved, unless that would be too many. At a singularity
+/// more Gauss points alone gain little, and a solver that is content with the mesh would not refine it.
+Profile halved(const Profile& profile, int max_intervals) {
+  const Piecewise& old = profile.pieces();
+  if (old.intervals() > max_intervals / 4) return profile;
+  auto finer = std::make_shared<Piecewise>(old);
+  finer->mesh = resolving_points(profile, 2);
+  finer->mesh.erase(std::unique(finer->mesh.begin(), finer->mesh.end()), finer->mesh.end());
+  interpolate([&](int u, double x, int dx, Side side) { return old.value(u, x, dx, side); }, *finer);
+  return Profile(std::move(finer));
+}
+
 std::vector<double> sizes_of(const Model& model, const Profile& profile) {
   std::vector<double> sizes;
   for (int i = 0; i < model.size(); ++i) {
@@ -218,7 +230,8 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
     bvp::Options tighter = options;
     tighter.tolerance = tolerance;
     if (looser && looser->ok()) {
-      tighter.guess = *looser;  // This also keeps to the same one of several solutions.
+      tighter.guess =
+          halved(*looser, options.max_intervals);  // This also keeps to the same one of several solutions.
       tighter.collocation_points =
           std::min(looser->statistics.collocation_points + extra_points, most_points);
     }

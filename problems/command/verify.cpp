@@ -47,16 +47,44 @@ plots::detail::Series envelope(const Verification& found, std::size_t time, std:
   return series;
 }
 
+/// The part of the domain where something varies or errs, with a margin.
+Range active_part(const Verification& found, double estimate) {
+  // Less than these fractions, of the scale and of the estimate, would not catch the eye.
+  constexpr double visible_change = 1e-3;
+  constexpr double visible_error = 0.03;
+  const Range domain = {found.error.back().x.front(), found.error.back().x.back()};
+  Range part = {domain.to, domain.from};
+  for (std::size_t n = 0; n < found.times.size(); ++n) {
+    const auto& [x, errors] = found.error[n];
+    for (std::size_t c = 0; c < errors.size(); ++c) {
+      const auto& value = found.corrected[n].values[c];
+      const double scale = found.scales[n][c];
+      for (std::size_t p = 0; p < x.size(); ++p) {
+        const bool errs = std::abs(errors[c][p]) > visible_error * estimate * scale;
+        if (errs || std::abs(value[p] - value.front()) > visible_change * scale)
+          part.from = std::min(part.from, x[p]);
+        if (errs || std::abs(value[p] - value.back()) > visible_change * scale)
+          part.to = std::max(part.to, x[p]);
+      }
+    }
+  }
+  if (part.from >= part.to) return domain;
+  const double margin = (part.to - part.from) / 5;
+  return {std::max(domain.from, part.from - margin), std::min(domain.to, part.to + margin)};
+}
+
 /// A row for each column: the solution, and beside it the estimated error.
 plots::detail::Figure figure(const Verification& found, bool timed, double tolerance, double estimate) {
-  plots::detail::Figure figure{.title = fmt::format("Estimated true error: at most {:.1e}", estimate),
-                               .columns = 2};
+  plots::detail::Figure figure{
+      .title = fmt::format("The estimated true error, which is {:.1e} at its largest", estimate),
+      .columns = 2};
   const double floor = shown_depth * (estimate > 0 ? std::min(estimate, tolerance) : tolerance);
   const std::size_t curves = std::min(found.times.size(), most_times);
-  const auto& x = found.error.back().x;
+  const Range part = active_part(found, estimate);
+  const plots::detail::Axis x{.label = "x", .range = part};
   for (std::size_t c = 0; c < std::min(found.columns.size(), most_columns); ++c) {
-    Panel solution{.x = {"x"}, .y = {found.columns[c]}};
-    Panel error{.x = {"x"}, .y = {fmt::format("error / (scale + |{}|)", found.columns[c]), true}};
+    Panel solution{.x = x, .y = {found.columns[c]}};
+    Panel error{.x = x, .y = {fmt::format("error / (scale + |{}|)", found.columns[c]), true}};
     error.y.range = {floor, 3 * std::max(tolerance, std::min(estimate, 1.0))};
     for (std::size_t i = 1; i <= curves; ++i) {
       const std::size_t n = i * found.times.size() / curves - 1;
@@ -67,7 +95,7 @@ plots::detail::Figure figure(const Verification& found, bool timed, double toler
       error.series.push_back(envelope(found, n, c, floor));
     }
     error.series.push_back(
-        {"tolerance", {x.front(), x.back()}, {tolerance, tolerance}, Style::dashed, plots::detail::black});
+        {"tolerance", {part.from, part.to}, {tolerance, tolerance}, Style::dashed, plots::detail::black});
     figure.panels.push_back(std::move(solution));
     figure.panels.push_back(std::move(error));
   }

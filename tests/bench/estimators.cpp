@@ -53,9 +53,10 @@ class Scores {
   void add(const std::string& name, const Subject& subject, Estimator estimator) {
     auto row = std::ranges::find(rows_, name, &Row::name);
     if (row == rows_.end()) row = rows_.insert(row, {name});
-    const double ratio = std::abs(estimator()) / subject.error;
+    double ratio = 0;
+    row->log_cost +=
+        std::log(shortest_time([&] { ratio = std::abs(estimator()) / subject.error; }) / subject.seconds);
     row->ratios.push_back(std::isnan(ratio) ? 0 : ratio);
-    row->log_cost += std::log(shortest_time(estimator) / subject.seconds);
   }
 
   void print(const std::string& title, const std::string& note) const {
@@ -78,8 +79,6 @@ class Scores {
   };
   std::vector<Row> rows_;
 };
-
-std::vector<double> halved(const Profile& profile) { return detail::resolving_points(profile, 2); }
 
 /// Richardson's estimate for the coarser of two solutions, whose spacings are 2 to 1.
 double extrapolated(const Subject& subject, const Profile& finer, int order) {
@@ -105,8 +104,8 @@ void adaptive() {
       scores.add("a solve 10 times looser", subject, [&] { return subject.distance(solve(10).at(end)) / 6; });
       scores.add("a solve 3 times tighter", subject,
                  [&] { return subject.distance(solve(1.0 / 3).at(end)) / 0.6; });
-      scores.add("a solve 20 times tighter", subject,
-                 [&] { return subject.distance(solve(0.05).at(end)) / 0.8; });
+      scores.add("a solve 10 times tighter", subject,
+                 [&] { return subject.distance(solve(0.1).at(end)) / 0.8; });
       scores.add("adjoint, at one point", subject,
                  [&] { return adjoint(solution, Quantity::value(0, subject.place)).error; });
     }
@@ -179,22 +178,19 @@ void steady() {
       const auto solution = solve();
       const int points = solution.statistics.collocation_points;
       const Subject subject(*solution.model, solution, 0, shortest_time(solve));
+      const auto on_halved_mesh = [&](int count) {
+        return bvp::solve(problem, {.tolerance = tolerance / 100,
+                                    .guess = solution,
+                                    .mesh = detail::resolving_points(solution, 2),
+                                    .collocation_points = count});
+      };
       scores.add("the solver's own", subject, [&] {
         return solution.error_estimate * (subject.values.largest() + std::abs(solution(subject.place)[0]));
       });
-      scores.add("a solve 20 times tighter", subject, [&] {
-        return subject.distance(bvp::solve(problem, {.tolerance = tolerance / 20,
-                                                     .guess = solution,
-                                                     .collocation_points = std::min(points + 2, 10)})) /
-               0.8;
-      });
-      scores.add("Richardson, mesh halved", subject, [&] {
-        const auto finer = bvp::solve(problem, {.tolerance = tolerance / 100,
-                                                .guess = solution,
-                                                .mesh = halved(solution),
-                                                .collocation_points = points});
-        return extrapolated(subject, finer, points + 2);
-      });
+      scores.add("halved, 2 more points", subject,
+                 [&] { return subject.distance(on_halved_mesh(std::min(points + 2, 10))) / 0.8; });
+      scores.add("Richardson, mesh halved", subject,
+                 [&] { return extrapolated(subject, on_halved_mesh(points), points + 2); });
       scores.add("nearby problem", subject,
                  [&] { return estimators::nearby_error(solution).error.largest(); });
       scores.add("adjoint, at one point", subject,

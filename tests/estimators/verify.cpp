@@ -192,3 +192,16 @@ TEST_CASE("a boundary layer is verified, with its slope") {
   }
   CHECK(worst <= 2 * tolerance);
 }
+
+TEST_CASE("the error at a singularity, which falls slowly, is not underrated") {
+  const auto problem = bvp::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
+                           .equations([](auto x, auto u) { return u.xx() == -pow(x, -0.4); })
+                           .left([](auto u) { return u.x(); })
+                           .right(zero)
+                           .exact([](auto x) { return (1 - pow(x, 1.6)) / 0.96; });
+  for (const double tolerance : {1e-4, 1e-5, 1e-6}) {
+    const auto solution = solve_verified(problem, {.tolerance = tolerance});
+    REQUIRE(solution.ok());
+    CHECK(solution.error_estimate > detail::true_error(*solution.model, solution) / 2);
+  }
+}
