@@ -46,6 +46,14 @@ TEST_CASE("Burgers' step wave takes few steps") {
   CHECK(solution.statistics.steps <= 60);
 }
 
+TEST_CASE("one front takes few steps, however thin") {
+  const double nu = GENERATE(1e-3, 1e-4, 1e-6);
+  CAPTURE(nu);
+  const auto solution = solved(burgers_front(nu));
+  CHECK(test::true_error(solution, 20) < 1e-4);
+  CHECK(solution.statistics.steps <= 40);
+}
+
 TEST_CASE("the catalogue's other exact solutions are met") {
   for (const Case& chosen : {burgers_sine(), burgers_merge(), thermal_wave()}) {
     CAPTURE(chosen.name);

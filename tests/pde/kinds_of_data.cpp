@@ -85,6 +85,20 @@ TEST_CASE("a short smooth pulse after a long quiet time is not stepped over") {
         accurate);
 }
 
+TEST_CASE("a table of thousands of rows drives a run", "[slow]") {
+  std::vector<double> times;
+  std::vector<double> rates;
+  double total = 0;
+  for (int i = 0; i <= 3000; ++i) {
+    times.push_back(i * 0.001);
+    rates.push_back(std::sin(0.01 * i) + (i % 7 == 0 ? 0.5 : 0) + (i == 2345 ? 300 : 0));
+    if (i > 0) total += 0.001 * (rates[i] + rates[i - 1]) / 2;
+  }
+  const Table rate(times, rates);
+  const auto problem = rod([](F) { return 0; }).equations([=](F, F t, F u) { return heat(u) - rate(t); });
+  CHECK(solved(problem, {0, 3}, {.times = {3}})(0, 3)[0] == Approx(total + std::exp(-3)).margin(1e-4));
+}
+
 TEST_CASE("stop_when is located to the tolerance") {
   const Field exact = [](F x, F t) { return exp(-t) * sin(x); };
   const auto problem =

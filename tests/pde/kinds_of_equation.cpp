@@ -10,6 +10,14 @@ using namespace dynacol::test;
 using std::numbers::pi;
 using F = Formula;
 
+TEST_CASE("advection to the left takes its one condition on the right") {
+  const Field exact = [](F x, F t) { return sin(5 * (log(1 + x) + t)); };
+  const auto problem = starting_from(exact, {0, 2})
+                           .equations([](F x, F, F u) { return u.t() == (1 + x) * u.x(); })
+                           .right(follows(exact));
+  CHECK(error_of(problem, 2) < accurate);
+}
+
 TEST_CASE("two KdV solitons pass through each other", "[slow]") {
   const Field exact = [](F x, F time) {
     const F t = time - 0.15;
