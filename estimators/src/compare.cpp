@@ -22,64 +22,69 @@ constexpr double samples_a_term = 2;
 // A column below this fraction of its terms is what rounding leaves of them.
 constexpr double rounding = 1e-13;
 
-/// Points that resolve two profiles, in runs that each lie within one interval of both.
-struct Samples {
+/// Points that resolve two profiles.
+std::vector<double> sample_points(const Piecewise& solution, const Piecewise& reference) {
+  std::vector<double> cuts;
+  cuts.reserve(solution.mesh.size() + reference.mesh.size());
+  std::ranges::set_union(solution.mesh, reference.mesh, std::back_inserter(cuts));
+  const double to_an_interval = samples_a_term * solution.terms;
   std::vector<double> x;
-  std::vector<std::size_t> starts{0};
+  x.reserve(static_cast<std::size_t>(to_an_interval + 1) * solution.mesh.size() + 3 * cuts.size());
+  for (std::size_t c = 0, i = 0; c + 1 < cuts.size(); ++c) {
+    while (i + 2 < solution.mesh.size() && solution.mesh[i + 1] <= cuts[c]) ++i;
+    // A column may jump at a mesh point, so each side is sampled just short of it.
+    const double from = c == 0 ? cuts[c] : std::nextafter(cuts[c], HUGE_VAL);
+    const double to = c + 2 == cuts.size() ? cuts[c + 1] : std::nextafter(cuts[c + 1], -HUGE_VAL);
+    if (from >= to) continue;
+    const double share = std::min((to - from) / (solution.mesh[i + 1] - solution.mesh[i]), 1.0);
+    const int parts = std::max(2, static_cast<int>(share * to_an_interval));
+    const double step = (to - from) / parts;
+    for (int j = 0; j < parts; ++j) x.push_back(from + step * j);
+    x.push_back(to);
+  }
+  return x;
+}
 
-  Samples(const Piecewise& solution, const Piecewise& reference) {
-    std::vector<double> cuts;
-    std::ranges::set_union(solution.mesh, reference.mesh, std::back_inserter(cuts));
-    for (std::size_t c = 0, i = 0; c + 1 < cuts.size(); ++c) {
-      while (i + 2 < solution.mesh.size() && solution.mesh[i + 1] <= cuts[c]) ++i;
-      // A column may jump at a mesh point, so each side is sampled just short of it.
-      const double from = c == 0 ? cuts[c] : std::nextafter(cuts[c], HUGE_VAL);
-      const double to = c + 2 == cuts.size() ? cuts[c + 1] : std::nextafter(cuts[c + 1], -HUGE_VAL);
-      if (from >= to) continue;
-      const double share = std::min((to - from) / (solution.mesh[i + 1] - solution.mesh[i]), 1.0);
-      const int parts = std::max(2, static_cast<int>(std::ceil(share * samples_a_term * solution.terms)));
-      for (int j = 0; j < parts; ++j) x.push_back(from + (to - from) * j / parts);
-      x.push_back(to);
-      starts.push_back(x.size());
+/// An unknown or its derivative at ascending points. Horner's rule runs over an interval's points together.
+std::vector<double> sweep(const Piecewise& pieces, int unknown, int derivative,
+                          const std::vector<double>& x) {
+  std::vector<double> values(x.size(), 0.0);
+  std::vector<double> local(x.size());
+  std::array<double, max_terms> terms{};
+  std::size_t end = 0;
+  for (int i = 0; i < pieces.intervals(); ++i) {
+    const double left = pieces.mesh[i];
+    const double right = i + 1 < pieces.intervals() ? pieces.mesh[i + 1] : HUGE_VAL;
+    const double stretch = 2 / (pieces.mesh[i + 1] - left);
+    const std::size_t first = end;
+    for (; end < x.size() && x[end] < right; ++end) local[end] = (x[end] - left) * stretch - 1;
+    int count = pieces.terms;
+    std::copy_n(pieces.piece(i, unknown), count, terms.begin());
+    for (int d = 0; d < derivative; ++d, --count) {
+      for (int p = 1; p < count; ++p) terms[p - 1] = p * stretch * terms[p];
+    }
+    for (int p = count - 1; p >= 0; --p) {
+      const double term = terms[p];
+      for (std::size_t j = first; j < end; ++j) values[j] = values[j] * local[j] + term;
     }
   }
+  return values;
+}
 
-  [[nodiscard]] std::vector<double> read(const Piecewise& pieces, int unknown, int derivative) const {
-    std::vector<double> values(x.size(), 0.0);
-    std::array<double, max_terms> terms{};
-    for (std::size_t run = 0, i = 0; run + 1 < starts.size(); ++run) {
-      while (i + 2 < pieces.mesh.size() && pieces.mesh[i + 1] <= x[starts[run]]) ++i;
-      const double left = pieces.mesh[i];
-      const double stretch = 2 / (pieces.mesh[i + 1] - left);
-      int count = pieces.terms;
-      std::copy_n(pieces.piece(static_cast<int>(i), unknown), count, terms.begin());
-      for (int d = 0; d < derivative; ++d, --count) {
-        for (int p = 1; p < count; ++p) terms[p - 1] = p * stretch * terms[p];
-      }
-      for (int p = count - 1; p >= 0; --p) {
-        for (std::size_t j = starts[run]; j < starts[run + 1]; ++j) {
-          values[j] = values[j] * ((x[j] - left) * stretch - 1) + terms[p];
-        }
-      }
-    }
-    return values;
-  }
-};
-
-Grid read(const std::vector<Column>& columns, const Samples& samples, const Instant& instant) {
-  Grid grid{samples.x, {}};
+Grid read(const std::vector<Column>& columns, const std::vector<double>& x, const Instant& instant) {
+  Grid grid{x, {}};
   const Function* evaluated = nullptr;
   Values values;
   for (const Column& column : columns) {
     if (column.function) {
       if (std::exchange(evaluated, column.function.get()) != column.function.get()) {
-        values = evaluate(*column.function, samples.x, *column.host, instant);
+        values = evaluate(*column.function, x, *column.host, instant);
       }
       grid.values.push_back(values.outputs[column.output]);
     } else if (column.input.kind == Input::Kind::scalar) {
-      grid.values.emplace_back(samples.x.size(), instant.value.scalars()[column.input.index]);
+      grid.values.emplace_back(x.size(), instant.value.scalars()[column.input.index]);
     } else {
-      grid.values.push_back(samples.read(instant.value.pieces(), column.input.index, column.input.dx));
+      grid.values.push_back(sweep(instant.value.pieces(), column.input.index, column.input.dx, x));
     }
   }
   return grid;
@@ -94,8 +99,9 @@ bool is_unknown(const Column& column) { return !column.function && column.input.
 
 double largest_finite(const std::vector<double>& values) {
   double result = 0;
-  for (const double value : values)
-    result = std::isfinite(value) ? std::max(result, std::abs(value)) : result;
+  for (const double value : values) {
+    if (std::abs(value) > result && !std::isinf(value)) result = std::abs(value);
+  }
   return result;
 }
 
@@ -174,9 +180,9 @@ void GapMeter::warn(std::string text) {
 }
 
 void GapMeter::add(const Instant& solution, const Instant& reference, const std::vector<double>& reached) {
-  const Samples samples(solution.value.pieces(), reference.value.pieces());
-  Grid errors = read(columns_, samples, solution);
-  Grid better = read(columns_, samples, reference);
+  const auto x = sample_points(solution.value.pieces(), reference.value.pieces());
+  Grid errors = read(columns_, x, solution);
+  Grid better = read(columns_, x, reference);
   auto& scales = gap_.detail.scales.emplace_back();
   for (std::size_t c = 0; c < columns_.size(); ++c) {
     const Column& column = columns_[c];
@@ -189,7 +195,7 @@ void GapMeter::add(const Instant& solution, const Instant& reference, const std:
     } else if (const double gap = largest_finite(error); gap > tolerance_ * scale / 4) {
       // A column that is zero, such as the slope of a flat profile, has no size of its own to measure
       // against.
-      const double terms = size_of_terms(column, samples.x, reference, reached);
+      const double terms = size_of_terms(column, x, reference, reached);
       if (scale <= std::max(rounding * terms, std::min(2 * gap, tolerance_ * terms))) {
         scale = terms;
         warn(fmt::format(
@@ -216,8 +222,7 @@ void GapMeter::add(const Instant& solution, const Instant& reference, const std:
     if (worst *= weight(column); worst > gap_.size) {
       gap_.size = worst;
       gap_.place = "in " + column.name;
-      if (column.input.kind != Input::Kind::scalar)
-        gap_.place += fmt::format(" near x = {:.6g}", samples.x[where]);
+      if (column.input.kind != Input::Kind::scalar) gap_.place += fmt::format(" near x = {:.6g}", x[where]);
       if (duration_ > 0) gap_.place += fmt::format(" at t = {:.6g}", solution.t);
     }
   }
