@@ -1,6 +1,9 @@
 #pragma once
 
+#include <chrono>
+#include <ctime>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -27,6 +30,16 @@ void threads(const Settings& settings);
 void kernels(const Settings& settings);
 void verified(const Settings& settings);
 void compare_estimators(const Settings& settings);
+
+/// Measures wall time, or processor time if that is less, as it is when other programs share the machine.
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const;
+
+ private:
+  std::clock_t processor_ = std::clock();
+  std::chrono::steady_clock::time_point wall_ = std::chrono::steady_clock::now();
+};
 
 /// The fastest of repeated solves. Without output times it keeps the solution at ten, evenly spaced.
 [[nodiscard]] pde::Solution timed(const problems::Case& chosen, const Settings& settings,

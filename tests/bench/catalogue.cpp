@@ -2,7 +2,6 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstdlib>
 #include <stdexcept>
@@ -62,9 +61,9 @@ void compiling(const Settings& settings) {
   const auto fastest = [&](const auto& work) {
     double best = HUGE_VAL;
     for (double spent = 0; spent <= settings.seconds;) {
-      const auto start = std::chrono::steady_clock::now();
+      const Stopwatch watch;
       work();
-      const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      const double seconds = watch.seconds();
       best = std::min(best, seconds);
       spent += seconds;
     }

@@ -74,9 +74,9 @@ std::vector<Run> rival_runs(Integrator* integrator, const problems::Case& chosen
       std::vector<double> u;
       double fastest = HUGE_VAL;
       for (double spent = 0; spent <= settings.seconds;) {
-        const auto start = Clock::now();
-        u = without_subnormals(integrator, system, tolerance, start + limit);
-        const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+        const Stopwatch watch;
+        u = without_subnormals(integrator, system, tolerance, Clock::now() + limit);
+        const double seconds = watch.seconds();
         fastest = std::min(fastest, seconds);
         spent += seconds;
       }
