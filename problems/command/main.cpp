@@ -12,6 +12,7 @@ namespace dynacol::command {
 // Each is defined in the file of its name.
 std::unique_ptr<Command> make_solve();
 std::unique_ptr<Command> make_sweep();
+std::unique_ptr<Command> make_follow();
 std::unique_ptr<Command> make_check();
 std::unique_ptr<Command> make_examples();
 std::unique_ptr<Command> make_extrapolate();
@@ -24,6 +25,7 @@ std::vector<Subcommand> subcommands() {
   return {
       {"solve", "Solves a problem file", make_solve},
       {"sweep", "Solves a problem file for every combination of some parameters' values", make_sweep},
+      {"follow", "Follows a branch of solutions in a parameter, through folds", make_follow},
       {"check", "Says how a problem file is understood, without solving it", make_check},
       {"examples", "Lists the example problems, or prints one to start from", make_examples},
       {"extrapolate", "Finds the order, the limit and the error of any code's grid study", make_extrapolate},

@@ -1,7 +1,7 @@
 find_package(SUNDIALS 6 QUIET CONFIG)
 
 add_executable(bench main.cpp measure.cpp catalogue.cpp precision.cpp differences.cpp odeint.cpp fronts.cpp
-                     scaling.cpp kernels.cpp verify.cpp estimators.cpp)
+                     scaling.cpp kernels.cpp boundary.cpp verify.cpp estimators.cpp)
 target_link_libraries(bench PRIVATE dynacol::problems dynacol::estimators dynacol::plots dynacol_flags
                                     Boost::headers TBB::tbb)
 target_compile_definitions(bench PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
@@ -20,6 +20,6 @@ endif()
 dynacol_own_code(bench)
 # Only the rivals and the measurement of the peak need to be fast.
 set_source_files_properties(main.cpp measure.cpp catalogue.cpp precision.cpp fronts.cpp scaling.cpp
-                            verify.cpp estimators.cpp PROPERTIES COMPILE_OPTIONS -O0)
+                            verify.cpp estimators.cpp boundary.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_test(NAME "bench: the catalogue runs" COMMAND bench --only catalogue --seconds 0)

@@ -28,6 +28,7 @@ void events(const Settings& settings);
 void scaling(const Settings& settings);
 void threads(const Settings& settings);
 void kernels(const Settings& settings);
+void boundary(const Settings& settings);
 void verified(const Settings& settings);
 void compare_estimators(const Settings& settings);
 

@@ -119,7 +119,10 @@ void Refiner::estimate_rounding(double coarse_condition) {
   constexpr double agreement = 0.2;
   constexpr double close_agreement = 1e-3;
   const auto rounding = [&] { return (evaluation + estimate.condition) * rounding_error / tolerance_; };
-  const double condition = estimate.condition = newton.condition({.idle_terms = true});
+  // One that is well below it on the coarse mesh needs no second look.
+  const bool plain = coarse_condition < mild / 10 && std::ranges::max(newton.system.measure.scales) > 0;
+  const double condition = estimate.condition =
+      plain ? coarse_condition : newton.condition({.idle_terms = true});
   estimate.settled = std::max(condition, coarse_condition) < mild ||
                      std::abs(condition - coarse_condition) <
                          (condition > as_good_as_singular ? close_agreement : agreement) * condition ||
@@ -142,7 +145,10 @@ Ending Refiner::confirm() {
   constexpr double goal = 0.02;
 
   const double rough = roughness_;
-  const double coarse_condition = newton.condition({.idle_terms = true});
+  // Under a maximum principle the condition is small, and matters only to tolerances near rounding.
+  constexpr double near_rounding = 1e-11;
+  const bool safe = tolerance_ > near_rounding && planner.harmless(newton.system);
+  const double coarse_condition = safe ? 1 : newton.condition({.idle_terms = true});
   std::swap(coarse_errors_, errors_);
   mesh = halved(solution.mesh);
   estimate.truncation = std::numeric_limits<double>::infinity();

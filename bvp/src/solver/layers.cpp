@@ -14,15 +14,16 @@ constexpr double most_decay = 60;
 }  // namespace
 
 // On an interval of z e-folds, the top term of exp(-φ) is 2 (z/4)^p / p! times its value there.
-void Layers::set_rungs(int degree, double accuracy) {
-  if (accuracy == accuracy_) return;
-  accuracy_ = accuracy;
+void Layers::set_rungs() {
+  if (!rungs_.empty()) return;
   // Collocation damps most on intervals of about this many e-folds, and less and less on wider ones.
-  const double widest = 1.25 * degree;
-  const double first = 4 * std::pow(std::tgamma(degree + 1) * accuracy / 2, 1.0 / degree);
-  rungs_.clear();
-  for (double decay = 0; decay < most_decay; rungs_.push_back(decay)) {
-    decay += decay > 3 * degree * degree ? widest : std::min(widest, first * std::exp(decay / degree));
+  const double widest = 1.25 * degree_;
+  double factorial = 1;
+  for (int factor = 2; factor <= degree_; ++factor) factorial *= factor;
+  const double first = 4 * std::pow(factorial * accuracy_ / 2, 1.0 / degree_);
+  rungs_.reserve(static_cast<std::size_t>(most_decay));
+  for (double decay = 0, step = 0; decay < most_decay; rungs_.push_back(decay += step)) {
+    if (step < widest) step = std::min(widest, first * std::exp(decay / degree_));
   }
 }
 
@@ -81,6 +82,7 @@ void Layers::list_rates(const Collocation& system, Leading leading) {
 void Layers::follow_convection(const Collocation& system, std::vector<Cap>& caps) {
   const auto& mesh = system.mesh();
   const int count = static_cast<int>(places_.size());
+  set_rungs();
   // The rate c / x of a singular end is no layer: it is large only as near as the first Gauss point comes.
   const auto is_singular = [&](double end, int near, int far) {
     return std::abs(rates_[near]) > 2 * std::abs(rates_[far]) &&
@@ -113,25 +115,36 @@ double Layers::spectral_radius(const Collocation& system, std::size_t sample) {
   constexpr int period = 12;
   const Shape& shape = system.model().equations->shape();
   const BlockShape& block = system.blocks().shape();
-  const auto state = [&](int u, int dx) { return block.unknown[u].first_state + dx; };
+  const auto size_of = [&](int entry, int top) {
+    return entry < 0 || top < 0 ? 0 : std::abs(system.jacobian(entry)[sample] / system.jacobian(top)[sample]);
+  };
+  if (block.unknowns == 1 && block.states <= 2) {
+    const double half = size_of(leading_[0].next, leading_[0].top) / 2;
+    return half + std::sqrt(half * half + size_of(leading_[0].third, leading_[0].top));
+  }
+  links_.clear();
+  for (int u = 0; u < block.unknowns; ++u) {
+    const int first = block.unknown[u].first_state;
+    for (int state = first; state + 1 < first + block.unknown[u].order; ++state)
+      links_.push_back({state, state + 1, 1});
+  }
+  for (int e = 0; e < std::ssize(shape.entries); ++e) {
+    const int u = shape.entries[e].output;
+    const Input& input = shape.inputs[shape.entries[e].input];
+    if (u >= block.unknowns || leading_[u].top < 0 || input.kind != Input::Kind::field) continue;
+    if (input.dx >= block.unknown[input.index].order) continue;
+    links_.push_back({block.unknown[u].first_state + block.unknown[u].order - 1,
+                      block.unknown[input.index].first_state + input.dx, size_of(e, leading_[u].top)});
+  }
   powers_.assign(2 * static_cast<std::size_t>(block.states), 1.0);
   double* now = powers_.data();
   double* then = now + block.states;
   double growth = 1;
   for (int round = 0; round < 2 * period; ++round, std::swap(now, then)) {
-    for (int u = 0; u < block.unknowns; ++u) {
-      const int order = block.unknown[u].order;
-      for (int dx = 0; dx < order; ++dx) then[state(u, dx)] = dx + 1 < order ? now[state(u, dx + 1)] : 0;
-    }
-    for (int e = 0; e < std::ssize(shape.entries); ++e) {
-      const int u = shape.entries[e].output;
-      const Input& input = shape.inputs[shape.entries[e].input];
-      if (u >= block.unknowns || leading_[u].top < 0 || input.kind != Input::Kind::field) continue;
-      if (input.dx >= block.unknown[input.index].order) continue;
-      then[state(u, block.unknown[u].order - 1)] +=
-          now[state(input.index, input.dx)] *
-          std::abs(system.jacobian(e)[sample] / system.jacobian(leading_[u].top)[sample]);
-    }
+    std::fill_n(then, block.states, 0.0);
+    for (const Link& link : links_) then[link.to] += link.weight * now[link.from];
+    // Four rounds cannot overflow.
+    if (round % 4 != 3) continue;
     const double size = *std::max_element(then, then + block.states);
     if (!std::isnormal(size)) return 0;
     std::for_each(then, then + block.states, [inverse = 1 / size](double& value) { value *= inverse; });
@@ -157,6 +170,7 @@ void Layers::follow_reaction(const Collocation& system, int point, int direction
   const bool singular = rate * std::abs(system.x()[sample] - x) < least_stiffness &&
                         rate > 2 * spectral_radius(system, interval + (direction > 0 ? last : 0));
   if (singular) return;
+  set_rungs();
   double before = 0;
   for (const double rung : rungs_) {
     const double near = x + direction * before / rate;
@@ -181,7 +195,9 @@ void Layers::find_leading(const Model& model) {
 }
 
 // For a u'' + b u' + c u, the frequency's square is c / a - (b / 2a)^2.
-void Layers::find_waves(const Collocation& system, std::vector<Cap>& caps) const {
+void Layers::find_waves(const Collocation& system, std::vector<Cap>& caps) {
+  if (leading_.empty() || degree_ == 0) return;
+  set_rungs();
   const auto& mesh = system.mesh();
   for (const Leading& leading : leading_) {
     if (leading.top < 0 || leading.third < 0) continue;
@@ -235,13 +251,21 @@ void Layers::find(const Collocation& system, double accuracy, std::vector<Cap>& 
   const Model& model = system.model();
   if (system.blocks().shape().states == 0) return;
   length_ = model.domain.to - model.domain.from;
-  set_rungs(std::max(system.blocks().shape().powers - 1, 2), accuracy);
+  degree_ = std::max(system.blocks().shape().powers - 1, 2);
+  if (accuracy != accuracy_) rungs_.clear();
+  accuracy_ = accuracy;
   find_leading(model);
   for (const Leading& leading : leading_) {
     if (leading.top < 0 || leading.next < 0) continue;
+    const double* top = system.jacobian(leading.top);
+    const double* next = system.jacobian(leading.next);
+    int stiff = 0;
+    for (std::size_t p = 0; p < system.row_size(); ++p) {
+      stiff += static_cast<int>(std::abs(next[p]) * length_ > least_stiffness * std::abs(top[p]));
+    }
+    if (stiff == 0) continue;
     list_rates(system, leading);
-    const auto [least, most] = std::ranges::minmax(rates_);
-    if (std::max(-least, most) * length_ > least_stiffness) follow_convection(system, caps);
+    follow_convection(system, caps);
   }
   if (!model.periodic) {
     follow_reaction(system, 0, 1, caps);

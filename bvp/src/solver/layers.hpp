@@ -25,7 +25,7 @@ class Layers {
   void find(const Collocation& system, double accuracy, std::vector<Cap>& caps);
 
   /// After `find`: adds caps that resolve the oscillations of second-order equations.
-  void find_waves(const Collocation& system, std::vector<Cap>& caps) const;
+  void find_waves(const Collocation& system, std::vector<Cap>& caps);
   /// True where a maximum principle rules out a layer or an instability that the solution does not show.
   [[nodiscard]] bool harmless(const Collocation& system);
 
@@ -38,8 +38,15 @@ class Layers {
     int third = -1;
   };
 
+  /// An entry of the matrix of the equations as a system of first order.
+  struct Link {
+    int to = 0;
+    int from = 0;
+    double weight = 0;
+  };
+
   void find_leading(const Model& model);
-  void set_rungs(int degree, double accuracy);
+  void set_rungs();
   void list_rates(const Collocation& system, Leading leading);
   void follow_convection(const Collocation& system, std::vector<Cap>& caps);
   void climb(double x, int sample, int direction, std::vector<Cap>& caps) const;
@@ -49,10 +56,12 @@ class Layers {
 
   std::vector<Leading> leading_;
   std::vector<double> rungs_;  ///< Values of ∫ |rate| dx at which a layer's intervals end.
+  int degree_ = 0;
   double accuracy_ = 0;
   double length_ = 0;
   std::vector<double> places_;  ///< Of the Gauss points, ascending...
   std::vector<double> rates_;   ///< ...and one unknown's convective rate there.
+  std::vector<Link> links_;
   std::vector<double> powers_;
 };
 

@@ -45,6 +45,8 @@ class Newton {
   void linearize();
   /// After `converge`: the largest relative change in the solution, over a relative change in the terms.
   [[nodiscard]] double condition(Probe probe);
+  /// After `converge`: the solution that the linearised problem has if its last condition equals 1, not 0.
+  [[nodiscard]] const Piecewise& answer_to_last_condition();
   /// After `converge`: finds the unknowns that are zero but for the rounding of the others. No relative error
   /// can be met in those, so their scales are raised until the tolerance covers it. True if it finds a new
   /// one.

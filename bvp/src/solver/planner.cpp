@@ -38,6 +38,11 @@ void Planner::first_mesh(const Model& model, const Piecewise& guess, int interva
   make(made, 0);
 }
 
+void Planner::take_features(const Model& model, const Piecewise& guess) {
+  features_.clear();
+  find_features(model, guess, features_);
+}
+
 void Planner::reset_caps() {
   caps_ = features_;
   caps_.insert(caps_.end(), singular_.begin(), singular_.end());

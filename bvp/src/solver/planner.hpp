@@ -17,6 +17,9 @@ class Planner {
   /// Takes a mesh from elsewhere: to the model's domain, with its fixed points and narrow features.
   void adopt(const Model& model, const Piecewise& guess, std::vector<double>& made);
 
+  /// Keeps to the narrow features of this model, in place of those so far.
+  void take_features(const Model& model, const Piecewise& guess);
+
   /// Looks for layers in the last Jacobian. True if the system's mesh is far too coarse for one of them.
   bool find_layers(const Collocation& system, double accuracy);
   /// After `find_layers`: looks for oscillations too.

@@ -57,6 +57,14 @@ const std::vector<double>& Newton::response(Probe probe) {
   return response_;
 }
 
+const Piecewise& Newton::answer_to_last_condition() {
+  if (disturbed_) system.evaluate(iterate_.data());
+  disturbed_ = true;
+  system.condition_residuals().back() -= 1;
+  system.solve(iterate_.data(), trial_.data(), spare_);
+  return spare_;
+}
+
 double Newton::condition(Probe probe) {
   const auto& scales = system.measure.scales;
   const bool all_zero = std::ranges::max(scales) == 0;

@@ -34,7 +34,8 @@ std::string why_diverged(const Search& search, const bvp::Options& options) {
         std::floor(1000 * *share) / 10);
   }
   return "no solution was found: Newton's method does not converge, on a finer mesh or by way of an easier "
-         "problem; there may be none, or it may take a better guess, or continuation in a parameter";
+         "problem. There may be none, or it may be too ill-conditioned to find; try a better guess, or "
+         "continuation in a parameter";
 }
 
 std::string why_failed(const Search& search, const Attempt& attempt, const bvp::Options& options,

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <dynacol/bvp/follow.hpp>
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/solution.hpp>
 #include <dynacol/plots/result.hpp>
@@ -60,5 +61,9 @@ Result meshes(const MeshSequence& sequence, const std::string& file, const Optio
 /// Makes the folder, and in it `profiles`, `errors` and, given a sequence, `meshes`.
 Result all(const bvp::Solution& solution, const std::string& folder, const Options& options = {},
            const MeshSequence& sequence = {});
+
+/// A branch: each unknown's largest absolute value against the parameter, which has this name, with the folds
+/// and some of the solutions.
+Result branch(const bvp::Branch& branch, const std::string& file, const std::string& parameter = "parameter");
 
 }  // namespace dynacol::plots

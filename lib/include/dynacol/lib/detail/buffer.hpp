@@ -14,7 +14,8 @@ class Buffer {
   double* fit(std::size_t count) {
     if (count > capacity_) {
       // Meshes creep up in size; room to spare keeps a run from allocating again and again.
-      const std::size_t wanted = count + count / 2;
+      constexpr std::size_t small = 2048;
+      const std::size_t wanted = count < small ? 4 * count : count + count / 2;
       data_.reset(static_cast<double*>(::operator new(wanted * sizeof(double) + alignment)));
       void* start = data_.get();
       std::size_t space = wanted * sizeof(double) + alignment;
