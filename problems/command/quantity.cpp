@@ -10,6 +10,7 @@
 #include <dynacol/problems/detail/text.hpp>
 
 #include "profiles.hpp"
+#include "progress.hpp"
 #include "quantity_picture.hpp"
 #include "solve.hpp"
 
@@ -67,6 +68,7 @@ class Questions {
   /// With `fixed_time` the range of time stays as it was computed, whatever the parameters.
   void answer(const detail::Computed& computed, bool fixed_time) {
     study_.fixed_time = fixed_time;
+    study_.cancelled = interrupted;
     results_ = detail::run_adjoint(computed, study_);
   }
 

@@ -66,7 +66,7 @@ plot::Panel in_both(const estimators::QuantityEstimate& estimate, Range domain, 
           {"x", false, domain},
           {"t", false, time},
           {},
-          plot::ColourMap{"log10 of the error made here, over the largest", columns, cells}};
+          plot::ColourMap{"log10(error / largest)", columns, cells}};
 }
 
 }  // namespace

@@ -82,6 +82,10 @@ Collocation::Collocation(const Model& model, const Space& space, const Slab& sla
   for (const double node : space.nodes()) {
     auto& mesh = meshes_.emplace_back();
     for (int i = 0; i <= intervals(); ++i) mesh.push_back(std::lerp(slab.from[i], slab.to[i], node));
+    auto& widths = widths_.emplace_back();
+    for (int i = 0; i < intervals(); ++i) {
+      widths.push_back(std::lerp(slab.from[i + 1] - slab.from[i], slab.to[i + 1] - slab.to[i], node));
+    }
   }
 }
 
@@ -90,11 +94,6 @@ double Collocation::time(int level) const {
   const double before_end = slab_.t.to - 4 * std::numeric_limits<double>::epsilon() * std::abs(slab_.t.to);
   return std::max(slab_.t.from,
                   std::min(before_end, std::lerp(slab_.t.from, slab_.t.to, space_.nodes()[level])));
-}
-
-double Collocation::width(int level, int interval) const {
-  return std::lerp(slab_.from[interval + 1] - slab_.from[interval],
-                   slab_.to[interval + 1] - slab_.to[interval], space_.nodes()[level]);
 }
 
 Collocation::Site Collocation::gauss_site(int point) const {
@@ -111,13 +110,13 @@ template <class Emit>
 void Collocation::read(const Input& input, int level, Site site, Emit&& emit) const {
   if (input.dt && space_.steady()) return;
   const double duration = slab_.t.to - slab_.t.from;
-  Basis basis;
+  std::optional<Basis> basis;
   if (input.kind == Kind::point) {
     const auto& mesh = meshes_[level];
     const double x = wrapped(model_, input.x, {mesh.front(), mesh.back()});
     const int i = interval_of(mesh, x, input.side);
-    site = {i, 2 * (x - mesh[i]) / (mesh[i + 1] - mesh[i]) - 1, &basis};
-    basis = legendre_at(site.s);
+    const double s = 2 * (x - mesh[i]) / (mesh[i + 1] - mesh[i]) - 1;
+    site = {i, s, &basis.emplace(legendre_at(s))};
   }
   const auto term = [&](int from_level, int dx, double factor) {
     const int origin = from_level * level_size();

@@ -47,7 +47,7 @@ class Collocation {
   class RowBuilder;
 
   [[nodiscard]] double time(int level) const;
-  [[nodiscard]] double width(int level, int interval) const;
+  [[nodiscard]] double width(int level, int interval) const { return widths_[level][interval]; }
   [[nodiscard]] Site gauss_site(int point) const;
   [[nodiscard]] double gauss_weight(int level, int point) const;
   [[nodiscard]] Vector sizes(const Vector& scales, bool by_width) const;
@@ -66,6 +66,8 @@ class Collocation {
   const Space& space_;
   const Slab& slab_;
   std::vector<Vector> meshes_;  // Of each level.
+  std::vector<Vector>
+      widths_;  // Likewise. Differences of the points would lose the digits of a tiny interval.
 };
 
 }  // namespace dynacol::detail::adjoint

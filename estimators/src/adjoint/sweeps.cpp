@@ -46,6 +46,9 @@ constexpr double far = 0.5;
 // Near the cube root of the rounding unit, for central differences. A parameter that is 0 moves by a tenth of
 // it.
 constexpr double parameter_step = 1e-5;
+// Each interval of each step costs about the cube of its coefficients; this many take an hour or more.
+constexpr double most_work = 2e13;
+constexpr const char* interruption = "the adjoint was interrupted";
 
 Vector last_level(const Vector& state, int size) { return {state.end() - size, state.end()}; }
 
@@ -83,6 +86,7 @@ class Sweeps {
         model_(*study.base.model),
         time_{slabs_.front().t.from, slabs_.back().t.to},
         fixed_time_(study.fixed_time),
+        cancelled_(study.cancelled),
         poor_(space(forward_extra_points, forward_stages)),
         rich_(space(backward_extra_points, backward_stages)),
         scales_(scales_of(model_, computed)),
@@ -105,11 +109,12 @@ class Sweeps {
   }
 
   std::vector<QuantityEstimate> run() {
-    const auto failure = forwards();
-    if (failure.empty()) backwards();
+    auto failure = forwards();
+    if (failure.empty() && !backwards()) failure = interruption;
     for (auto& result : results_) {
       if (!failure.empty()) {
-        result.doubt = failure;
+        result = {{unknown_value, unknown_value, failure},   result.value,       unknown_value,
+                  Vector(parameters_.size(), unknown_value), result.model_error, {}};
       } else if (!std::isfinite(result.bound)) {
         result.doubt =
             "the adjoint is not finite: the quantity or the equations have no derivative at this "
@@ -214,7 +219,12 @@ class Sweeps {
 
   // Empty, or why the solution could not be improved.
   std::string forwards() {
+    double work = 0;
+    for (int n = 0; n <= last(); ++n) work += intervals(n) * std::pow(rich_.first(1) * rich_.stages(), 3);
+    if (work > most_work)
+      return "the adjoint would take hours for so many unknowns, intervals and steps; try a looser tolerance";
     for (int n = 0; n <= last(); ++n) {
+      if (cancelled_ && cancelled_()) return interruption;
       const Collocation collocation(model_, poor_, slabs_[n]);
       const auto previous = [&] { return last_level(improved_[n - 1], poor_.size(intervals(n - 1))); };
       auto state = collocation.sample(start(poor_, n, previous), computed_);
@@ -289,9 +299,11 @@ class Sweeps {
     return gradients;
   }
 
-  void backwards() {
+  // False if it was cancelled.
+  bool backwards() {
     auto gradients = begin_backwards();
     for (int n = last(); n >= 0; --n) {
+      if (cancelled_ && cancelled_()) return false;
       const Collocation collocation(model_, rich_, slabs_[n]);
       const int size = collocation.level_size();
       const auto state = enriched(n);
@@ -321,6 +333,7 @@ class Sweeps {
       if (other_) result.model_error = result.corrected - other_values_[g];
       std::ranges::reverse(result.contributions);
     }
+    return true;
   }
 
   const Computed& computed_;
@@ -329,6 +342,7 @@ class Sweeps {
   const Model& model_;
   Range time_;
   bool fixed_time_;
+  std::function<bool()> cancelled_;
   Space poor_;
   Space rich_;
   Vector scales_;

@@ -68,8 +68,9 @@ struct Study {
   };
   Variant base;
   std::vector<Parameter> parameters = {};
-  std::optional<Variant> other = {};  ///< As `comparable` gives it.
-  bool fixed_time = false;            ///< The run ended early, and every variant ends where it did.
+  std::optional<Variant> other = {};     ///< As `comparable` gives it.
+  bool fixed_time = false;               ///< The run ended early, and every variant ends where it did.
+  std::function<bool()> cancelled = {};  ///< Asked at each step.
 };
 
 /// An estimate for each of the study's goals.
