@@ -57,7 +57,7 @@ void supersonic_flow() {
       truth);
   fmt::print("  {:>6} {:>10} {:>10} {:>9} {:>17} {:>10}\n", "Re", "deviation", "numerical", "bound",
              "due to viscosity", "left");
-  for (const double reynolds : {1e3, 4e3, 16e3}) {
+  for (const double reynolds : {1e3, 4e3}) {
     const auto found = adjoint_problems::fan_estimate(reynolds, 1e-4);
     const double viscous = found.model_error.value_or(0);
     fmt::print("  {:6} {:10.2e} {:10.2e} {:9.1e} {:17.2e} {:10.2e}\n", reynolds, found.value / truth - 1,
@@ -66,10 +66,10 @@ void supersonic_flow() {
   }
   fmt::print(
       "The paper, at Re = 1000 (Figure 10): viscosity makes most of the deviation, and the adjoint takes "
-      "most of it out.\n"
-      "What is left passes the bound on fine meshes. So it does here: the bound covers the discretisation "
-      "alone, and\n"
-      "the effect of viscosity is found only to first order.\n");
+      "most of it\n"
+      "out. What is left can pass the bound, there as here: the bound covers the discretisation alone, and "
+      "the effect\n"
+      "of viscosity is found only to first order.\n");
 }
 
 }  // namespace

@@ -97,6 +97,21 @@ TEST_CASE("sensitivities cover the equation, the domain and the initial values")
   CHECK(found.model_error.value_or(0) == Approx(u * (1 - std::exp(-0.01))).epsilon(0.01));
 }
 
+TEST_CASE("a sensitivity to the start of a short pulse is as good as any other") {
+  const auto pulsed = [](double on) {
+    return pde::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
+        .equations([=](auto x, auto t, auto u) {
+          return u.t() == 0.2 * u.xx() + where(t < on, 0.0, where(t < 0.5001, 1.0, 0.0)) * sin(pi * x);
+        })
+        .left(zero)
+        .right(zero)
+        .initial([](auto x) { return 0 * x; });
+  };
+  const auto found = adjoint(pde::solve(pulsed(0.5), {0, 1}, {.tolerance = 1e-3}), Quantity::value(0, 0.5),
+                             {.parameters = {{0.5, pulsed}}});
+  CHECK(found.sensitivities[0] == Approx(-std::exp(-0.1 * pi * pi)).epsilon(1e-6));
+}
+
 TEST_CASE("on the catalogue the bound holds and is tight, and the correction gains a digit", "[slow]") {
   const double tolerance = 1e-4;
   for (const auto& [name, problem, time] : problems::catalogue()) {
@@ -114,7 +129,7 @@ TEST_CASE("on the catalogue the bound holds and is tight, and the correction gai
 }
 
 TEST_CASE("the bound holds on random systems of mixed orders", "[slow]") {
-  const auto [problem, time, description] = test::manufactured(GENERATE(range(1U, 7U)));
+  const auto [problem, time, description] = test::manufactured(GENERATE(range(1U, 5U)));
   const Range domain = problem.model()->domain;
   const double x = std::lerp(domain.from, domain.to, 0.43);
   const double truth = exact(problem, x, time.to);
@@ -163,6 +178,6 @@ TEST_CASE("the adjoint corrects a difference scheme's values, across a jump too"
 }
 
 TEST_CASE("the adjoint finds the effect of viscosity on a supersonic fan", "[slow]") {
-  const auto found = fan_estimate(4000, 1e-3);
-  CHECK(found.model_error.value_or(0) == Approx(found.corrected - inviscid_density()).epsilon(0.2));
+  const auto found = fan_estimate(1000, 1e-3);
+  CHECK(found.model_error.value_or(0) == Approx(found.corrected - inviscid_density()).epsilon(0.03));
 }

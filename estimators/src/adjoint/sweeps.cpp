@@ -154,8 +154,14 @@ class Sweeps {
     auto& parameter = parameters_.emplace_back();
     parameter.step = parameter_step * (given.value != 0 ? std::abs(given.value) : 0.1);
     try {
-      parameter.below = fit(given.variant(given.value - parameter.step));
       parameter.above = fit(given.variant(given.value + parameter.step));
+      // One that moves an end of a short pulse, or of a thin layer, takes a step that is small against that.
+      if (const double strain = parameter.above ? parameter.above->strain() : 0;
+          strain > 10 * parameter_step) {
+        parameter.step *= 10 * parameter_step / strain;
+        parameter.above = fit(given.variant(given.value + parameter.step));
+      }
+      parameter.below = fit(given.variant(given.value - parameter.step));
     } catch (const InputError&) {
       parameter.above.reset();  // It gets no sensitivity, and the doubt says so.
     }

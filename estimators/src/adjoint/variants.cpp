@@ -55,6 +55,17 @@ std::optional<Stretched> Stretched::fit(const Model& base, Range time, Variant v
   return result;
 }
 
+double Stretched::strain() const {
+  double most = 0;
+  for (const Map* map : {&x_, &t_}) {
+    for (std::size_t i = 1; i < map->from.size(); ++i) {
+      const double length = map->from[i] - map->from[i - 1];
+      if (length > 0) most = std::max(most, std::abs((map->to[i] - map->to[i - 1]) / length - 1));
+    }
+  }
+  return most;
+}
+
 Vector Stretched::lagrangian(const Space& space, const Slab& slab, Vector state,
                              const std::vector<Vector>& adjoints, bool first, bool last) const {
   Slab stretched{{t_(slab.t.from), t_(slab.t.to)}, slab.from, slab.to};

@@ -19,6 +19,9 @@ class Stretched {
   [[nodiscard]] Vector lagrangian(const Space& space, const Slab& slab, Vector state,
                                   const std::vector<Vector>& adjoints, bool first, bool last) const;
 
+  /// The largest share by which a part of the domain, or of the run, is stretched.
+  [[nodiscard]] double strain() const;
+
  private:
   struct Map {
     Vector from;
