@@ -163,9 +163,10 @@ int WithProblem::run(const std::vector<std::string>& tables, const std::string& 
     entry["largest_error"] = Grid{{}, {result.error.values[u]}}.largest();
     report += fmt::format("  {}: {:.3g}\n", model->name(u), Grid{{}, {result.error.values[u]}}.largest());
   }
-  report += fmt::format(
-      "In the {} norm its error is at most {:.3g}, and that of the extrapolated profile at most {:.2g}.\n",
-      norm, result.bound, result.remaining);
+  if (result.holds())
+    report += fmt::format(
+        "In the {} norm its error is at most {:.3g}, and that of the extrapolated profile at most {:.2g}.\n",
+        norm, result.bound, result.remaining);
   all["norm"] = norm;
   all["bound"] = result.bound;
   all["remaining"] = result.remaining;

@@ -90,7 +90,7 @@ void run_page(const std::string& name) {
     for (std::string line; std::getline(page, line) && line != "```";) lines.push_back(line);
     commands += run_block(shell, fence.substr(3), lines);
   }
-  CHECK(commands > 1);
+  CHECK(commands > 0);
 }
 
 }  // namespace

@@ -103,6 +103,7 @@ TEST_CASE("a problem's own equations extrapolate its profiles") {
     }
     CHECK(result.doubt == "");
     CHECK(after < before / 50);
+    CHECK(after <= result.remaining + 1e-14);
     CHECK(before <= result.bound);
     CHECK(result.bound < 2 * before);
   };
@@ -110,6 +111,10 @@ TEST_CASE("a problem's own equations extrapolate its profiles") {
     const double theta = 1.5171645990507543;
     check(blank.equations([](auto u) { return u.xx() + exp(u); }),
           [=](double x) { return -2 * std::log(std::cosh((x - 0.5) * theta / 2) / std::cosh(theta / 4)); });
+  }
+  SECTION("with a layer, where the differences have an error of their own") {
+    check(blank.equations([](auto u) { return u.xx() + 40 * u.x() + 40; }),
+          [](double x) { return 1 - std::exp(-40 * x) - x; });
   }
   SECTION("with a jump in the coefficient") {
     check(blank.equations([](auto x, auto u) { return dx(where(x < 0.5, 1.0, 3.0) * u.x()) + 1; }),

@@ -18,21 +18,25 @@ using estimators::Grid;
 // Differences of order 6, on cells of a quarter of the size, leave next to nothing of a usual scheme's error.
 constexpr int difference_order = 6;
 constexpr int refinement = 4;
-// Large grids are cut less, as rounding in the differences would pass their error.
+// What they do leave is found from differences of order 8, and counted twice.
+constexpr int checking_order = 8;
+constexpr double checking_margin = 2;
+// Large grids are cut less, or thinned, as rounding in the differences would pass their error.
 constexpr int enough_nodes = 4000;
 constexpr int projection_points = 4;
 
 // The given nodes inside the range, and its ends, with each cell cut.
 Vector fine_nodes(const Vector& given, Range range) {
   Vector kept{range.from};
-  for (std::size_t i = 1; i + 1 < given.size(); ++i) {
+  const std::size_t stride = given.size() / enough_nodes + 1;
+  for (std::size_t i = stride; i + stride < given.size(); i += stride) {
     const double margin = (given[i + 1] - given[i - 1]) / 8;
     if (given[i] > range.from + margin && given[i] < range.to - margin) kept.push_back(given[i]);
   }
   kept.push_back(range.to);
   const int cells = static_cast<int>(kept.size()) - 1;
   const int cuts = std::max(std::clamp(enough_nodes / static_cast<int>(given.size()), 1, refinement),
-                            (difference_order + max_order) / cells + 1);
+                            (checking_order + max_order) / cells + 1);
   Vector nodes;
   for (int i = 0; i < cells; ++i) {
     for (int j = 0; j < cuts; ++j)
@@ -42,17 +46,17 @@ Vector fine_nodes(const Vector& given, Range range) {
   return nodes;
 }
 
-Segment differences(const Vector& nodes) {
+Segment differences(const Vector& nodes, int order) {
   const auto x = [nodes](double place) {
     const auto cell = std::min(static_cast<std::size_t>(place), nodes.size() - 2);
     return std::lerp(nodes[cell], nodes[cell + 1], place - static_cast<double>(cell));
   };
   // A stencil is centred: it has an odd number of nodes about a node, and an even number about any other
   // point.
-  const auto weights = [nodes](double at, int derivative) {
+  const auto weights = [nodes, order](double at, int derivative) {
     const int size = static_cast<int>(nodes.size());
     const int next = static_cast<int>(std::ranges::lower_bound(nodes, at) - nodes.begin());
-    const int count = difference_order + derivative / 3 * 2 + (nodes[next] == at ? 1 : 0);
+    const int count = order + derivative / 3 * 2 + (nodes[next] == at ? 1 : 0);
     const int first = std::clamp(next - count / 2, 0, size - count);
     algebra::Row row;
     int column = first;
@@ -64,6 +68,26 @@ Segment differences(const Vector& nodes) {
     return row;
   };
   return {nodes, x, weights};
+}
+
+Nodal discretise(const Model& model, const Vector& given, int order) {
+  const auto ends = segment_ends(model);
+  std::vector<Segment> segments;
+  for (std::size_t i = 1; i < ends.size(); ++i)
+    segments.push_back(differences(fine_nodes(given, {ends[i - 1], ends[i]}), order));
+  return {model, std::move(segments)};
+}
+
+// Widens the bounds by the error of the fine grid's own solution, so that they hold against the true one.
+void add_own_error(estimators::Optimized<Vector>& result, const Equations& equations, const Nodal& better) {
+  if (!std::isfinite(result.bound)) return;
+  const auto& state = result.corrected;
+  const auto truncation =
+      algebra::plus(better.assemble(0, state, {}, false).residual, -1, equations.residual(state));
+  const double own =
+      checking_margin * equations.measure(algebra::SparseLu(equations.jacobian(state)).solve(truncation));
+  result.remaining += own;
+  result.bound += own;
 }
 
 Vector scalars_of(const Model& model, const Grid& grid, const std::string& what) {
@@ -98,10 +122,7 @@ Optimized<Grid> optimized_extrapolation(const bvp::Problem& problem, const std::
     detail::check_grid(solutions[i], name(i));
     parts::check({solutions[i].x, {}, solutions[i].values[0]}, {ends}, name(i));
   }
-  std::vector<detail::Segment> segments;
-  for (std::size_t i = 1; i < ends.size(); ++i)
-    segments.push_back(parts::differences(parts::fine_nodes(solutions.back().x, {ends[i - 1], ends[i]})));
-  const detail::Nodal nodal(*model, std::move(segments));
+  const auto nodal = parts::discretise(*model, solutions.back().x, parts::difference_order);
   const auto& nodes = nodal.nodes();
 
   std::vector<Vector> states;
@@ -134,8 +155,10 @@ Optimized<Grid> optimized_extrapolation(const bvp::Problem& problem, const std::
   for (int row = nodal.equation_rows(); row < static_cast<int>(size); ++row)
     equations.conditions.push_back(row);
 
-  return parts::converted(parts::combine(equations, states, basis, options),
-                          [&](const Vector& state) { return nodal.grid(state); });
+  auto result = parts::combine(equations, states, basis, options);
+  parts::add_own_error(result, equations,
+                       parts::discretise(*model, solutions.back().x, parts::checking_order));
+  return parts::converted(result, [&](const Vector& state) { return nodal.grid(state); });
 }
 
 }  // namespace dynacol::estimators

@@ -111,6 +111,17 @@ class Relaxation {
   std::optional<SparseLu> lu_;
 };
 
+// The most that rounding leaves in each residual.
+Vector rounding(const Sparse& jacobian, const Vector& state) {
+  constexpr double unit = 1e-14;
+  Vector result;
+  for (const auto& row : jacobian) {
+    double& sum = result.emplace_back();
+    for (const auto& [column, value] : row) sum += unit * std::abs(value * state[column]);
+  }
+  return result;
+}
+
 // The equations with their conditions scaled.
 Equations balanced(Equations equations, const Vector& state) {
   Vector sizes;
@@ -159,10 +170,10 @@ estimators::Optimized<Vector> combine(const Equations& given, const std::vector<
     const auto expected = relax(plus(residual, 1, algebra::times(jacobian, change)), &next);
     residual = equations.residual(next);
     state = std::move(next);
-    // Against the correction, a residual this small is rounding.
+    // A residual that is this small against the correction, or that is rounding, need not be predicted.
     const double negligible = 1e-3 * equations.measure(plus(state, -1, solutions.back())) / softness;
     linear = rows(plus(residual, -1, expected)) <=
-             std::max({predicted * rows(residual), negligible, 1e-11 * equations.measure(state) / softness});
+             std::max({predicted * rows(residual), negligible, rows(rounding(jacobian, state))});
     if (linear && pass == 0) break;
     jacobian = equations.jacobian(state);
     lu.reset();

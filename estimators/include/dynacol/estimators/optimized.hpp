@@ -54,7 +54,8 @@ using Residual = std::function<std::vector<double>(const std::vector<double>& va
                                                        const OptimizedOptions& options = {});
 
 /// The same for a problem's equations, in differences of order 6 on the finest grid with each cell cut in
-/// four. After the unknowns, each grid may hold the scalars, as constant rows.
+/// four. The bounds include the error of those. After the unknowns, each grid holds any scalars, as constant
+/// rows.
 [[nodiscard]] Optimized<Grid> optimized_extrapolation(const bvp::Problem& problem,
                                                       const std::vector<Grid>& solutions,
                                                       const OptimizedOptions& options = {});
