@@ -73,7 +73,8 @@ TEST_CASE("a cross-check solves a periodic wave equation, and heat that is switc
           .exact([](auto x, auto t) { return where(t < 0.3, 0.0, 1 - exp(0.3 - t)) * sin(x); }));
   const auto found = cross_check(pde::solve(problem, {0, 1}, {.tolerance = 1e-5}), 1e-6);
   REQUIRE(found.doubt == "");
-  CHECK(daf_error(found, problem, 1) < 1e-6);
+  CHECK(daf_error(found, problem, 1) <= found.uncertainty);
+  CHECK(found.uncertainty <= 1e-6);
 }
 
 TEST_CASE("a cross-check solves random systems of mixed orders", "[slow]") {

@@ -143,12 +143,19 @@ Worst misfit(const Subject& subject, const Nodal& nodal, bool initial) {
   return probe.worst;
 }
 
-// The states at the subject's times. Empty if the solve fails.
-std::vector<Vector> solve(const Subject& subject, const Nodal& nodal, double tolerance, double& budget) {
+struct Solved {
+  Nodal nodal;
+  std::vector<Vector> states = {};  // At the subject's times.
+  double worst_step = 0;
+};
+
+// False if the solve fails.
+bool solve(const Subject& subject, double tolerance, double& budget, Solved& solved) {
+  const Nodal& nodal = solved.nodal;
   Implicit implicit(nodal, subject.scales, tolerance, budget);
   if (!subject.start) {
     auto state = nodal.sample(sampler(subject.model, subject.profiles[0]), subject.profiles[0].scalars(), 0);
-    return implicit.settle(state) ? std::vector<Vector>{state} : std::vector<Vector>();
+    return implicit.settle(solved.states.emplace_back(std::move(state)));
   }
   Vector stops = subject.times;
   for (const auto& events : {subject.model.jumps, subject.model.kinks}) {
@@ -157,21 +164,16 @@ std::vector<Vector> solve(const Subject& subject, const Nodal& nodal, double tol
   }
   std::ranges::sort(stops);
   stops.erase(std::unique(stops.begin(), stops.end()), stops.end());
-  std::vector<Vector> states;
   auto state = initial_state(subject, nodal);
   double t = *subject.start;
   for (const double stop : stops) {
-    if (!implicit.advance(state, {t, stop}, std::ranges::binary_search(subject.model.jumps, t))) return {};
+    if (!implicit.advance(state, {t, stop}, std::ranges::binary_search(subject.model.jumps, t))) return false;
     t = stop;
-    if (std::ranges::binary_search(subject.times, t)) states.push_back(state);
+    if (std::ranges::binary_search(subject.times, t)) solved.states.push_back(state);
   }
-  return states;
+  solved.worst_step = implicit.worst_step();
+  return true;
 }
-
-struct Solved {
-  Nodal nodal;
-  std::vector<Vector> states;
-};
 
 CrossCheck compare(const Subject& subject, const Solved& fine, const Solved& coarse) {
   const Model& model = subject.model;
@@ -191,7 +193,8 @@ CrossCheck compare(const Subject& subject, const Solved& fine, const Solved& coa
   }
   CrossCheck result;
   result.difference = solver.worst.size;
-  result.uncertainty = own.worst.size;
+  // Two grids may take the same steps, and so share their error in time.
+  result.uncertainty = std::max(own.worst.size, fine.worst_step);
   result.unknown = model.name(solver.worst.unknown);
   result.x = solver.worst.x;
   result.t = solver.worst.t;
@@ -245,9 +248,7 @@ CrossCheck check(Subject subject, double tolerance) {
   for (const int intervals : choose_grids(subject, tolerance, reason)) {
     Solved fine{discretise(subject.model, intervals), {}};
     // Finer grids get tighter steps, so that two grids differ by their errors in time too.
-    fine.states =
-        solve(subject, fine.nodal, tolerance * std::sqrt(double{first_intervals} / intervals), budget);
-    if (fine.states.empty()) {
+    if (!solve(subject, tolerance * std::sqrt(double{first_intervals} / intervals), budget, fine)) {
       if (reason.empty())
         reason = fmt::format("on {} nodes, {}", fine.nodal.nodes().size(),
                              budget < 0      ? "it needs too many steps"

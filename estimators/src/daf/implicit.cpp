@@ -214,6 +214,7 @@ bool Implicit::advance(Vector& state, Range time, bool restart) {
     }
     state = plus(std::move(state), 1, stages->back());
     t = step.to;
+    if (!restart) worst_step_ = std::max(worst_step_, error * tolerance_);
     // A step from an inconsistent state is no guide to the next.
     last_ = restart || h < step_ / most_growth ? Stages() : std::move(*stages);
     last_step_ = h;

@@ -27,6 +27,9 @@ class Implicit {
   /// not be consistent. False if the steps shrink to nothing, or the budget runs out.
   [[nodiscard]] bool advance(Vector& state, Range time, bool restart);
 
+  /// The largest error that a step so far was estimated to make, against the scales.
+  [[nodiscard]] double worst_step() const { return worst_step_; }
+
  private:
   using Stages = std::vector<Vector>;  // Each stage's state less that at the step's start.
 
@@ -47,6 +50,7 @@ class Implicit {
   std::vector<algebra::ShiftedLu> factors_;
   double factored_step_ = 0;
   double step_ = 0;
+  double worst_step_ = 0;
   Stages last_;  // Of the last step, whose size was `last_step_`.
   double last_step_ = 0;
 };

@@ -17,7 +17,7 @@ using detail::optimized::project;
 using estimators::Field;
 using estimators::uniform_nodes;
 
-Errors judge(estimators::Optimized<Field> result, const Field& truth, const Field& finest,
+Errors judge(const estimators::Optimized<Field>& result, const Field& truth, const Field& finest,
              const Vector& richardson, estimators::Norm norm) {
   const auto error = [&](const Vector& values) {
     return detail::optimized::measure_on(truth, 1, norm)(plus(values, -1, truth.values));

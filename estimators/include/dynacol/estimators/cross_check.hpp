@@ -17,7 +17,7 @@ namespace dynacol::estimators {
 struct CrossCheck : Estimate<Grid> {
   /// The largest difference between the two solutions, in the measure of the tolerance.
   double difference = std::numeric_limits<double>::quiet_NaN();
-  /// The DAF solution's own error in that measure, on the safe side: its distance from one on a coarser grid.
+  /// The DAF solution's own error in that measure, on the safe side.
   double uncertainty = std::numeric_limits<double>::quiet_NaN();
   std::string unknown;  ///< The unknown or scalar that differs most...
   double x = 0;         ///< ...the place where it does...
