@@ -14,6 +14,8 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double safety = 0.8;
 /// The most that a step may grow at each order. Beyond it, extrapolation makes too much of small errors.
 constexpr std::array<double, 7> most_growth = {0, 100, 5, 3, 2, 2, 1.5};
+/// Successive differences that shrink by no more than this are ripples, not the solution.
+constexpr double slow_shrinking = 0.75;
 /// A higher order must promise a step this much longer.
 constexpr double worth_raising = 1.1;
 
@@ -115,7 +117,8 @@ class Bdf final : public Stepper {
     double factor = growth(error, order);
     const double lower = error_at(order - 1);
     // Differences that no longer shrink with the order are the sign of BDF 3 and above going unstable.
-    if (growth(lower, order - 1) > factor || (order > 2 && (order + 1) * error > order * lower)) {
+    if (growth(lower, order - 1) > factor ||
+        (order > 2 && (order + 1) * error > slow_shrinking * order * lower)) {
       factor = growth(lower, --pace.order);
     } else if (pace.held > order || pace.age < 2 * most_levels) {
       const double higher = growth(error_at(order + 1), order + 1);

@@ -70,13 +70,13 @@ constexpr Sums sums = [] {
 /// step's stages, and has the rate that the next step starts from, on whatever lines that one takes.
 class Esdirk final : public Stepper {
  public:
-  Esdirk(const Workbench& bench, bool fixed) : bench_(bench), fixed_(fixed) {}
+  Esdirk(const Workbench& bench, bool fixed, double margin) : bench_(bench), fixed_(fixed), margin_(margin) {}
 
   double attempt(double t) override {
     Frame& frame = bench_.frame;
     const Collocation& collocation = bench_.collocation;
     const double step = t - frame.now();
-    const int count = std::min(frame.known(), cubic);
+    const int count = frame.known();
     rate_weights_ = slope_weights(frame.times(count), frame.now());
     for (double& weight : rate_weights_) weight *= step;
     frame.combine(rate_weights_, count, rate_.fit(collocation.size()));
@@ -87,7 +87,7 @@ class Esdirk final : public Stepper {
                 past_.fit(collocation.size())};
       combine(add({}, -stage_.alpha, sums.known[i]), i + 1, past_.data());
       frame.prepare(own);
-      frame.extrapolate(stage_.t, count, own.samples.data());
+      frame.extrapolate(stage_.t, std::min(count, cubic), own.samples.data());
       const bool solved =
           fixed_ ? bench_.corrector.solve_patiently(stage_, own) : bench_.corrector.solve(stage_, own);
       if (!solved) {
@@ -98,7 +98,7 @@ class Esdirk final : public Stepper {
     }
     if (fixed_) return 0;
     combine(sums.embedded, parts, embedded_.fit(collocation.size()));
-    return wave_margin * bench_.corrector.miss(bench_.next.samples.data(), embedded_.data());
+    return margin_ * bench_.corrector.miss(bench_.next.samples.data(), embedded_.data());
   }
 
   [[nodiscard]] Stage stage() const override { return stage_; }
@@ -123,9 +123,6 @@ class Esdirk final : public Stepper {
  private:
   static constexpr int cubic = 4;
   static constexpr double safety = 0.85;
-  /// The embedded formula is so good that its miss is hardly above the true error of a step. And in waves,
-  /// which this formula is for, the errors of all steps add up.
-  static constexpr double wave_margin = 10;
   static constexpr double most_growth = 20;
   static double growth(double error) { return safety * rough_power(error + 1e-30, -0.25); }
 
@@ -138,7 +135,7 @@ class Esdirk final : public Stepper {
   /// The first two parts as pieces on the present lines.
   void set_start_pieces() {
     const Frame& frame = bench_.frame;
-    const int count = std::min(frame.known(), cubic);
+    const int count = frame.known();
     start_ = frame[0].level->pieces;
     start_rate_ = start_;
     if (std::ranges::all_of(std::span(&frame[0], count), &Sampled::on_lines)) {
@@ -182,6 +179,7 @@ class Esdirk final : public Stepper {
 
   Workbench bench_;
   bool fixed_;
+  double margin_;
   Stage stage_;
   Weights rate_weights_{};
   std::array<const double*, parts> parts_{};
@@ -196,8 +194,8 @@ class Esdirk final : public Stepper {
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed) {
-  return std::make_unique<Esdirk>(bench, fixed);
+std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed, double margin) {
+  return std::make_unique<Esdirk>(bench, fixed, margin);
 }
 
 }  // namespace dynacol::detail

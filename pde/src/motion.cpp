@@ -12,7 +12,7 @@ constexpr double worth_moving = 0.25;
 /// ...and other lines pay once they cut it to this share of the present lines'.
 constexpr double worth_turning = 0.5;
 /// The share of its width that an interval may lose in a step.
-constexpr double most_shrinkage = 0.3;
+constexpr double most_shrinkage = 0.5;
 
 bool reads_points(const Function* function) {
   return function != nullptr && std::ranges::any_of(function->shape().inputs, [](const Input& input) {
@@ -35,7 +35,9 @@ Motion::Motion(const Collocation& collocation, const Frame& frame, const Degener
                std::vector<double> pinned, double tolerance)
     : collocation_(collocation), frame_(frame), degeneracy_(degeneracy), pinned_(std::move(pinned)) {
   // Features lower than this share of the scale are dragged along rather than followed.
-  const double least_feature = std::max(1e-2, 10 * std::sqrt(tolerance));
+  // The lower it is, the more lines rush into a shock; but systems shed weak waves that must be followed.
+  const double least_feature =
+      std::max(collocation.model().size() > 1 ? 0.01 : 0.025, 10 * std::sqrt(tolerance));
   smoothing_ = least_feature * least_feature;
   const Model& model = collocation.model();
   drifts_ = model.periodic && pinned_.empty() && !reads_points(model.equations.get()) &&

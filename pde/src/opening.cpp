@@ -23,10 +23,11 @@ constexpr double layer_error = 30;
 
 }  // namespace
 
-Opening::Opening(const Workbench& bench, Adapter& adapter, double tolerance)
+Opening::Opening(const Workbench& bench, Adapter& adapter, double tolerance, double end)
     : bench_(bench),
       adapter_(adapter),
       tolerance_(tolerance),
+      end_(end),
       evolving_(evolving(bench.collocation.model())) {}
 
 void Opening::aim(double step) {
@@ -38,11 +39,24 @@ void Opening::aim(double step) {
   frame.combine({1}, 1, bench_.next.samples.data());
 }
 
+/// Undamped iterations, until the change is below this many tolerances.
+bool Opening::iterate(double enough) {
+  constexpr int most_iterations = 8;
+  for (int i = 0; i < most_iterations; ++i) {
+    const double change = bench_.corrector.iterate(stage_, bench_.next);
+    if (change < enough || std::isinf(change)) return change < enough;
+  }
+  return false;
+}
+
 bool Opening::solve(double step) {
   aim(step);
   if (bench_.corrector.solve_patiently(stage_, bench_.next)) return true;
   if (mended_ || bench_.corrector.flaw) return false;
-  // Across a jump Newton's method may fail however short the step. The linearized step mends the jump too.
+  // Across a jump damping may stall however short the step, where full steps get through...
+  aim(step);
+  if (iterate(1)) return true;
+  // ...or neither does. The linearized step mends the jump too.
   aim(step);
   return std::isfinite(bench_.corrector.iterate(stage_, bench_.next));
 }
@@ -54,25 +68,50 @@ bool Opening::unsized() const {
   return false;
 }
 
-// An unknown that starts at zero has no scale, and to follow its growth from nothing to a relative tolerance
-// would never end. One long, crude step shows what size it is about to have.
-void Opening::find_floors(double step, double share) {
-  // Each iteration carries a size one link further along a chain of nonlinear sources.
-  constexpr int iterations = 4;
+/// Solves roughly, on the mesh as it is, for a step of this size or a shorter one that ends `ahead`. Whatever
+/// it makes far larger gets this share of that size for its floor.
+void Opening::pilot(double step, double ahead, double share) {
+  constexpr int most_tries = 4;
+  constexpr double shorter = 0.01;
+  constexpr double rough = 0.2;  // A size is wanted, not digits.
   Corrector& corrector = bench_.corrector;
-  std::vector<bool> known(evolving_.size());
-  aim(step);
-  for (int i = 0; i < iterations && std::isfinite(corrector.iterate(stage_, bench_.next)); ++i) {
-    for (int u = 0; u < std::ssize(known); ++u) {
-      const double size = bench_.collocation.magnitude(bench_.next.samples.data(), u);
-      if (known[u] || size <= 2 * corrector.reached[u]) continue;
-      known[u] = true;
-      // What is not tiny beside that size has a scale of its own.
+  for (int tries = 0; tries < most_tries; ++tries, step *= shorter) {
+    aim(step);
+    if (ahead > 0) stage_.t = bench_.frame.now() + ahead;
+    if (!iterate(rough / tolerance_)) continue;
+    const Piecewise& pieces = bench_.next.level->pieces;
+    for (int u = 0; u < std::ssize(evolving_); ++u) {
+      const double size =
+          u < pieces.unknowns() ? pieces.magnitude(u) : std::abs(pieces.scalars[u - pieces.unknowns()]);
       if (corrector.reached[u] < change_share * share * size)
         corrector.floors[u] = std::max(corrector.floors[u], share * size);
     }
-    if (!unsized()) return;
+    return;
   }
+}
+
+// An unknown that starts at zero has no scale, and to follow its growth from nothing to a relative tolerance
+// would never end. So a crude step finds the size that it is about to have.
+void Opening::find_floors(double horizon, double limit) {
+  constexpr double soon = 0.01;  // Of the horizon.
+  pilot(std::min(soon * horizon, limit), 0, 1);
+  const Model& model = bench_.collocation.model();
+  if (!model.equations->shape().uses_t && !(model.conditions && model.conditions->shape().uses_t)) return;
+  // What drives it may be yet to come. A step as short as the shortest pulse, under the forcing of a later
+  // time, gives a size that it will reach at least.
+  constexpr double shortest_pulse = 1e-4;
+  constexpr double share = 0.1;
+  constexpr std::ptrdiff_t most_kinks = 8;
+  const double now = bench_.corrector.origin + bench_.frame.now();
+  const auto look = [&](double ahead) { pilot(shortest_pulse * ahead, ahead, share); };
+  look(horizon);
+  // A pulse that comes after the solution is first wanted counts only if nothing at all happens before.
+  const auto first = std::ranges::upper_bound(model.kinks, now);
+  const double reach =
+      unsized() && first != model.kinks.end() ? std::min(2 * (*first - now), end_ - now) : horizon;
+  if (reach != horizon) look(reach);
+  const std::ptrdiff_t count = std::upper_bound(first, model.kinks.end(), now + reach) - first;
+  for (std::ptrdiff_t j = 0; j < count; j += 1 + count / most_kinks) look(first[j] - now);
 }
 
 /// The thinnest layer that the step can make in an interval, or 0 if that is not known.
@@ -193,8 +232,6 @@ double Opening::mean_change() const {
 
 bool Opening::take(double horizon, double limit) {
   constexpr int most_tries = 30;
-  constexpr double near = 0.01;       // Of the horizon: the size there is a floor...
-  constexpr double far_share = 1e-8;  // ...and so is this share of the size at the next stop.
   Corrector& corrector = bench_.corrector;
   bench_.frame.set_lines(bench_.frame.mesh());
   // Hints mark the initial data, so only the first opening of a run finds them on its mesh.
@@ -203,15 +240,11 @@ bool Opening::take(double horizon, double limit) {
   rough_ = false;
   bool piloted = mended_;
   bool lengthened = false;
-  double step = std::min(mended_ ? smooth_step_ : step_share * tolerance_ * horizon, limit / 4);
+  double step = std::min(mended_ ? smooth_step_ : step_share * tolerance_ * horizon, limit / 1e3);
   const double allowed = mended_ ? 2 * tolerance_ : change_share * std::sqrt(tolerance_);
   for (int tries = 0; tries < most_tries; ++tries) {
     if (!piloted && (tries > (lengthened ? 1 : 0) || unsized())) {
-      const Model& model = bench_.collocation.model();
-      find_floors(std::min(near * horizon, limit), 1);
-      const bool driven =
-          model.equations->shape().uses_t || (model.conditions && model.conditions->shape().uses_t);
-      if (driven || unsized()) find_floors(limit, far_share);
+      find_floors(horizon, limit);
       piloted = true;
     }
     if (!solve_resolved(step)) {

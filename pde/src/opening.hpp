@@ -13,7 +13,7 @@ namespace dynacol::detail {
 /// the mean where they are not.
 class Opening {
  public:
-  Opening(const Workbench& bench, Adapter& adapter, double tolerance);
+  Opening(const Workbench& bench, Adapter& adapter, double tolerance, double end);
 
   /// Solves for `bench.next`. `horizon` is the time until the solution is first wanted, and `limit` that
   /// until the next stop. Returns true if the lone level is fit to extrapolate from, with the new one.
@@ -25,10 +25,12 @@ class Opening {
 
  private:
   void aim(double step);
+  bool iterate(double enough);
   bool solve(double step);
   bool solve_resolved(double step);
   [[nodiscard]] bool unsized() const;
-  void find_floors(double step, double share);
+  void pilot(double step, double ahead, double share);
+  void find_floors(double horizon, double limit);
   [[nodiscard]] double layer_width(std::size_t interval) const;
   bool grade();
   [[nodiscard]] double largest_change() const;
@@ -37,6 +39,7 @@ class Opening {
   Workbench bench_;
   Adapter& adapter_;
   double tolerance_;
+  double end_;  ///< Of the run.
   std::vector<bool> evolving_;
   bool mended_ = false;
   bool rough_ = false;      ///< The step has made a layer.

@@ -22,7 +22,7 @@ Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde
       corrector_(collocation_, frame_),
       adapter_(collocation_, frame_, options, outcome_.statistics),
       bench_{collocation_, frame_, corrector_, next_, pace_},
-      opening_(bench_, adapter_, options.tolerance),
+      opening_(bench_, adapter_, options.tolerance, time.to),
       guard_(collocation_, frame_, corrector_),
       upwinding_(collocation_),
       degeneracy_(collocation_, time.to - time.from, outcome_.warnings),
@@ -142,7 +142,13 @@ void Integrator::choose_stepper(bool one_step) {
   const int highest_order = options_.tolerance < tight ? 6 : 5;
   one_step_ = one_step;
   const int order = options_.order > 0 ? options_.order : fixed() ? 2 : highest_order;
-  stepper_ = one_step ? make_esdirk(bench_, fixed()) : make_bdf(bench_, order, fixed());
+  // ESDIRK's embedded formula is so good that its miss is hardly above the true error of a step. And in waves
+  // the errors of all steps add up.
+  constexpr double wave_margin = 10;
+  const bool free = options_.method == pde::Method::automatic && options_.order == 0 && !fixed();
+  stepper_ = one_step ? make_esdirk(bench_, fixed(), wave_margin)
+             : free   ? make_alternating(bench_, order)
+                      : make_bdf(bench_, order, fixed());
 }
 
 void Integrator::open() {
@@ -157,7 +163,7 @@ void Integrator::open() {
   const double horizon = (wanted == trajectory_.times.end() ? time_.to : *wanted) - t;
   const bool first = outcome_.statistics.steps == 0;
   degeneracy_.set_mending(!opening_.mended());
-  const bool fit = opening_.take(std::min(horizon, std::max(stop() - from, 1e-3 * horizon)), stop() - from);
+  const bool fit = opening_.take(horizon, stop() - from);
   degeneracy_.set_mending(false);
   if (!stepper_) {
     const bool automatic = options_.method == pde::Method::automatic && options_.order == 0;
