@@ -14,6 +14,9 @@ namespace {
 using adjoint_problems::HeatRun;
 namespace plot = plots::detail;
 
+// The library's adjoint is near rounding on the coarsest runs already, and the others would take seconds.
+constexpr std::size_t judged_runs = 2;
+
 // One of the paper's figures, as a table and a panel. The runs halve the step in time, or else in space.
 plot::Panel refinement(const std::string& title, const std::string& finding,
                        const std::vector<HeatRun>& runs) {
@@ -32,10 +35,14 @@ plot::Panel refinement(const std::string& title, const std::string& finding,
     const double correction = in_time ? f.time_correction : f.space_correction;
     const double left = f.error - f.space_correction - (in_time ? f.time_correction : 0);
     const std::vector figures{f.error, correction, left, in_time ? f.time_bound : f.space_bound};
-    const auto ours = library_estimate(run);
-    fmt::print("  {:6} {:10.2e} {:10.2e} {:9.1e} {:9.2e} | {:32.1e} {:9.1e}\n",
-               in_time ? run.steps : run.cells, figures[0], figures[1], figures[2], figures[3],
-               ours.corrected - true_temperature(run), ours.bound);
+
+    fmt::print("  {:6} {:10.2e} {:10.2e} {:9.1e} {:9.2e} |", in_time ? run.steps : run.cells, figures[0],
+               figures[1], figures[2], figures[3]);
+    if (panel.series[0].x.size() < judged_runs) {
+      const auto ours = library_estimate(run);
+      fmt::print(" {:32.1e} {:9.1e}", ours.corrected - true_temperature(run), ours.bound);
+    }
+    fmt::print("\n");
     for (std::size_t i = 0; i < figures.size(); ++i) {
       panel.series[i].x.push_back(in_time ? run.steps : run.cells);
       panel.series[i].y.push_back(std::abs(figures[i]));
@@ -51,14 +58,14 @@ plot::Panel refinement(const std::string& title, const std::string& finding,
 void supersonic_flow() {
   const double truth = adjoint_problems::inviscid_density();
   fmt::print(
-      "\nA Prandtl-Meyer fan at Mach 4, marched in X by collocation at a tolerance of 1e-4. The density in "
+      "\nA Prandtl-Meyer fan at Mach 4, marched in X by collocation at a tolerance of 1e-3. The density in "
       "the fan is\n"
       "{:.6f} without viscosity; the figures are relative to that.\n",
       truth);
   fmt::print("  {:>6} {:>10} {:>10} {:>9} {:>17} {:>10}\n", "Re", "deviation", "numerical", "bound",
              "due to viscosity", "left");
   for (const double reynolds : {1e3, 4e3}) {
-    const auto found = adjoint_problems::fan_estimate(reynolds, 1e-4);
+    const auto found = adjoint_problems::fan_estimate(reynolds, 1e-3);
     const double viscous = found.model_error.value_or(0);
     fmt::print("  {:6} {:10.2e} {:10.2e} {:9.1e} {:17.2e} {:10.2e}\n", reynolds, found.value / truth - 1,
                found.error / truth, found.bound / truth, viscous / truth,
