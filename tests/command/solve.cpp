@@ -225,3 +225,27 @@ TEST_CASE("a long run shows progress on a terminal only, and a signal keeps what
     CHECK(columns[2][0] == Approx(1 + std::sin(1)).epsilon(1e-4));
   }
 }
+
+TEST_CASE("the rate at the start is that of the equation") {
+  const auto ran = solve(Shell(), "heat", "--t 0,1e-6 --x 0.5 --columns u_t --csv -");
+  CHECK(parse_table(ran.out, "csv").columns[2][0] == Approx(-0.1 * pi * pi).epsilon(1e-3));
+}
+
+TEST_CASE("every example is solved, to its exact solution where it has one", "[slow]") {
+  const Shell shell;
+  const std::string list = shell("dynacol examples flux.csv > flux.csv; dynacol examples").out;
+  int exact = 0;
+  for (const auto& file : std::filesystem::directory_iterator(DYNACOL_SOURCE_DIR "/problems/examples")) {
+    if (file.path().extension() != ".toml") continue;
+    const std::string name = file.path().stem();
+    CAPTURE(name);
+    CHECK_THAT(list, Contains(name + "  "));
+    const auto ran = solve(shell, name, "--summary -");
+    CHECK(ran.status == 0);
+    CHECK(ran.err == "");
+    if (!json(ran.out).has("true_error")) continue;
+    ++exact;
+    CHECK(json(ran.out)["true_error"].number() < 1e-4);
+  }
+  CHECK(exact >= 15);
+}

@@ -1,7 +1,9 @@
 #include <dynacol/problems/detail/table.hpp>
 
 #include <algorithm>
+#include <array>
 #include <optional>
+#include <span>
 
 #include <fmt/core.h>
 
@@ -210,6 +212,20 @@ class Reader {
     return separator_ == ',' ? "; with decimal commas, put semicolons between the cells" : "";
   }
 
+  /// A first row whose first cell is no number must not pass for the header.
+  void refuse_damaged_row(const Cells& row) const {
+    const auto is_datum = [&](std::string_view cell) {
+      constexpr std::array gaps{"nan", "NaN", "inf", "-inf", "Inf", "NA", "n/a", "N/A", "#N/A"};
+      return read_number(cell, decimal_) || std::ranges::count(gaps, cell) > 0;
+    };
+    const auto rest = std::span(row).subspan(margin_ + 1);
+    if (rest.empty() ? !is_datum(row[margin_]) : !std::ranges::all_of(rest, is_datum)) return;
+    refuse(row[margin_],
+           fmt::format("'{}' is not a number, but its row looks like data; mend it or, if this is the "
+                       "header, give each column a name",
+                       excerpt(row[margin_])));
+  }
+
   /// The last line above the data that has a cell for each column, a line of units aside.
   [[nodiscard]] std::vector<std::string> read_header() const {
     const auto is_unit = [](std::string_view cell) { return cell.find_first_of("([-") == 0 || cell.empty(); };
@@ -220,11 +236,14 @@ class Reader {
         refuse(lines_[i].text, fmt::format("the header has {} cells, but the rows have {}{}", row.size(),
                                            width_, comma_advice()));
       }
-      if (row.size() != width_ || std::ranges::all_of(row, is_unit)) continue;
-      if (adjacent && width_ == margin_ + 2 && read_number(row.back(), decimal_)) {
-        refuse(row[margin_],
-               fmt::format("'{}' is not a number, but the rest of its row is", excerpt(row[margin_])));
+      if (adjacent && separator_ != ' ' && row.size() > width_ &&
+          std::ranges::count(lines_[i].text, separator_) ==
+              std::ranges::count(lines_[first_].text, separator_)) {
+        refuse(row[width_],
+               fmt::format("the column '{}' is empty; fill it, or remove it", excerpt(row[width_])));
       }
+      if (row.size() != width_ || std::ranges::all_of(row, is_unit)) continue;
+      if (adjacent) refuse_damaged_row(row);
       return {row.begin() + static_cast<std::ptrdiff_t>(margin_), row.end()};
     }
     return {};
