@@ -50,7 +50,8 @@ class Alternating final : public Stepper {
     constexpr int calm = 25;        // Steps without a drop, after which the count starts again.
     constexpr int long_run = 1000;  // On a still mesh a trial is worth its cost only after so many steps.
     if (++since_drop_ > calm || step > much * first_step_) drops_ = 0;
-    if (order < 3 || bench_.pace.order >= order) return false;
+    // Smooth solutions go back and forth between the highest orders; ripples push it lower.
+    if (order < 3 || order > 4 || bench_.pace.order >= order) return false;
     since_drop_ = 0;
     if (drops_++ == 0) first_step_ = step;
     return drops_ >= patience_ && (bench_.frame.moves() || bench_.pace.age > long_run);
