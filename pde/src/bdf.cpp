@@ -20,7 +20,10 @@ constexpr double slow_shrinking = 0.75;
 constexpr double worth_raising = 1.1;
 
 /// Where factors are worth keeping, the step stays as it is while its best factor lies in this range.
-constexpr Range held_between = {0.9, 1.3};
+constexpr Range held_between = {0.96, 1.6};
+
+/// A step that is to be held is chosen shorter by this factor, so that it lasts.
+constexpr double holding_safety = 0.93;
 
 /// Backward differences of variable step and order.
 class Bdf final : public Stepper {
@@ -126,7 +129,10 @@ class Bdf final : public Stepper {
       if (higher > worth_raising * factor && !held_back) factor = higher, ++pace.order;
     }
     if (pace.order != order) pace.held = 0;
-    if (holds() && pace.order == order && factor > held_between.from && factor < held_between.to) return 1;
+    if (holds()) {
+      if (pace.order == order && factor > held_between.from && factor < held_between.to) return 1;
+      factor *= holding_safety;
+    }
     return std::min(factor, most_growth[pace.order]);
   }
 

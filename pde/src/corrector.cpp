@@ -10,7 +10,7 @@ namespace dynacol::detail {
 namespace {
 
 /// What Newton's method may leave undone, in units of the tolerance.
-constexpr double newton_share = 0.1;
+constexpr double newton_share = 0.2;
 /// An estimate of the convergence is trusted less by this factor at each use, so that it is measured again.
 constexpr double ageing = 1.5;
 /// An iteration that gains less than this has a poor Jacobian.

@@ -81,7 +81,7 @@ int choose_points(const Model& model, const Options& options) {
   if (options.collocation_points > 0) return options.collocation_points;
   const auto [lowest, highest] = std::ranges::minmax(model.unknowns, {}, &Unknown::order);
   const double first_step_up = model.size() == 1 ? 1e-3 : model.size() <= 8 ? 5e-5 : 5e-7;
-  constexpr double between_steps = 2e-4;
+  constexpr double between_steps = 5e-4;
   int points = options.tolerance > first_step_up                   ? 4
                : options.tolerance > between_steps * first_step_up ? 6
                                                                    : 8;
