@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdio>
 #include <limits>
 #include <optional>
 
@@ -133,6 +134,7 @@ class Extrapolate : public Command {
     if (!csv_.empty()) detail::write_file(csv_, table());
     if (!summary_.empty()) detail::write_file(summary_, summary().text());
     fmt::print(csv_ == "-" || summary_ == "-" ? stderr : stdout, "{}", report());
+    std::fflush(stdout);
     for (const Finding& found : findings_) {
       if (!found.doubt.empty()) warn(fmt::format("{}: {}", detail::excerpt(found.name), found.doubt));
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdio>
 #include <filesystem>
 #include <fstream>
 #include <numeric>
@@ -137,6 +138,7 @@ class Nearby : public Command {
     if (!summary_.empty()) detail::write_file(summary_, summary(nearby.nearness()).text());
     fmt::print(csv_ == "-" || code_ == "-" || summary_ == "-" ? stderr : stdout, "{}",
                report(nearby.nearness()));
+    std::fflush(stdout);
     if (!doubt_.empty()) warn(doubt_);
     return exit_solved;
   }

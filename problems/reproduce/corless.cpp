@@ -256,7 +256,7 @@ Where ours differ
 - At loose tolerances (Tables 1 and 3) our errors are several times smaller. Most of what we have beyond the error
   in time comes from the cubic history, which the thesis suspected of its oscillations. Our meshes are not those
   of COLSYS, and we have no separate tolerance on u_x.
-- At tight tolerances (Tables 2 and 4) the step decides the error, and ours is mostly within a half of the
+- At tight tolerances (Tables 2 and 4) the step decides the error, and ours is within 40% of the
   thesis's. The exception is k = 2 in Table 4. There the thesis's error falls as h grows, while that of the
   formula itself, 'in time', rises. The thesis does not say where it sampled the error; we take all x.
 - Three runs of Table 2 failed in the thesis, where Newton's method in COLSYS did not converge. Ours converges.

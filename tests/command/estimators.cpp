@@ -242,5 +242,5 @@ TEST_CASE("reproduce prints the thesis's tables", "[slow]") {
   const auto place = ran.out.find(row);
   REQUIRE(place != std::string::npos);
   CHECK(std::stod(ran.out.substr(place + row.size())) == Approx(0.017).epsilon(0.3));
-  CHECK_THAT(ran.out, Contains("Table 4") && Contains("60 on average"));
+  CHECK_THAT(ran.out, Contains("Table 4") && Contains("60 on average") && !Contains("failed at"));
 }

@@ -99,6 +99,8 @@ TEST_CASE("the tutorial does what it says", "[slow]") { run_page("tutorial.md");
 TEST_CASE("the page on problem files does what it says") { run_page("problem-files.md"); }
 TEST_CASE("the page on the command does what it says") { run_page("command.md"); }
 TEST_CASE("the page on long runs does what it says") { run_page("long-runs.md"); }
+TEST_CASE("the page on the true error does what it says") { run_page("estimators.md"); }
+TEST_CASE("the page on other codes does what it says") { run_page("other-codes.md"); }
 TEST_CASE("the pages on quantities, optimized extrapolation and the DAF do what they say", "[slow]") {
   run_page(GENERATE("adjoint.md", "optimized-extrapolation.md", "daf.md"));
 }
