@@ -108,6 +108,9 @@ void Blocks::set_mesh(std::span<const double> mesh) {
 
 template <class Action>
 void Blocks::each_pack(double cost, Action action) const {
+  // Even the smallest block takes this long to gather and scatter.
+  constexpr double overhead = 250;
+  cost += overhead;
   const int packs = data_.stride / kernels_.lanes;
   if (packs < 2 || cost * packs < 2 * worth_a_thread) {
     for (int pack = 0; pack < packs; ++pack) action(pack);

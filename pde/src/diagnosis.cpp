@@ -103,8 +103,8 @@ std::string cause(const GaveUp& failure, const Workbench& bench, const Adapter& 
           where(model, least_resolved(bench, adapter)));
     case Reason::too_many_steps:
       return fmt::format(
-          "the run needs more than {} steps, held back by {}. Raise max_steps or loosen the tolerance; "
-          "or, if a shock or corner has formed there, add a little diffusion",
+          "the run needs more than {} steps, held back by {}. If a switch goes on and off there, smooth it; "
+          "if a shock has formed, add a little diffusion; otherwise raise max_steps or loosen the tolerance",
           options.max_steps, stuck);
     case Reason::no_convergence:
       return fmt::format("Newton's method finds no solution for {}. {}", stuck,

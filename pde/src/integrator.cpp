@@ -67,9 +67,12 @@ double Integrator::next_end() {
   const double now = frame_.now();
   const double left = stop() - now;
   if (fixed()) {
-    const auto [end, order] =
+    auto [end, order] =
         next_fixed_step(now, options_.step, options_.order > 0 ? options_.order : 2, ramp_ && !one_step_);
     pace_.order = order;
+    // ESDIRK starts from the rate of the tiny opening step, whose rounding error a long step would multiply.
+    constexpr double most_growth = 30;
+    if (one_step_) end = std::min(end, most_growth * now);
     // The step cannot give way to the mesh, so the mesh must slow down.
     if (const double share = longest_step(frame_.mesh(), frame_.velocity()) / (end - now); share < 1) {
       auto velocity = frame_.velocity();
@@ -123,13 +126,14 @@ void Integrator::adapt_lines(double in_space, int count) {
   // The velocity is looked at this often while the mesh moves, and ever less often while it does not.
   constexpr int often = 3;
   constexpr int seldom = 12;
-  const bool squeezed = frame_.moves() && longest_step(frame_.mesh(), frame_.velocity()) < pace_.step / 2;
+  const bool squeezed =
+      frame_.moves() && longest_step(frame_.mesh(), frame_.velocity()) < pace_.step / (fixed() ? 1 : 2);
   const bool remesh = in_space > 1 || squeezed || adapter_.wasteful(frame_.mesh());
   bool turn = false;
   const bool leant = upwinding_.update();
   if (pace_.age % seldom == 1) tails_.update(frame_[0].samples.data(), {trajectory_.time.to, time_.to});
   if (motion_ && (remesh || --until_motion_ <= 0 || motion_->watchful())) {
-    turn = motion_->choose(count, remesh);
+    turn = motion_->choose(count, remesh, pace_.step);
     motion_rest_ = turn || frame_.moves() ? often : std::min(motion_rest_ + often, seldom);
     until_motion_ = motion_rest_;
   }

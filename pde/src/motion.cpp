@@ -104,7 +104,7 @@ void Motion::solve_chain(std::vector<double>& side) const {
 }
 
 // Minimises the sum over the intervals of  mean (u_t + w u_x)^2 + smoothing * (w_x)^2.
-void Motion::fit() {
+void Motion::fit(double smoothing) {
   const auto& mesh = frame_.mesh();
   const auto& present = frame_.velocity();
   const std::size_t n = mesh.size() - 1;
@@ -114,7 +114,7 @@ void Motion::fit() {
   velocity_.assign(n + 1, 0);
   for (std::size_t i = 0; i < n; ++i) {
     const double width = mesh[i + 1] - mesh[i];
-    const double stiffness = smoothing_ / (width * width);
+    const double stiffness = smoothing / (width * width);
     diagonal_[i] += m.left_left[i] + stiffness;
     diagonal_[i + 1] += m.right_right[i] + stiffness;
     upper_[i] = m.left_right[i] - stiffness;
@@ -169,9 +169,26 @@ bool Motion::limit(std::vector<double>& velocity) const {
   return outran;
 }
 
-bool Motion::choose(int count, bool free) {
+// Lines that squeeze the mesh are soon replaced, so smoother ones are better if they are nearly as good.
+void Motion::fit_gently(double step) {
+  constexpr int most_tries = 5;
+  constexpr double smoother = 10;
+  constexpr double nearly = 3;    // Times the change along the best lines.
+  constexpr double lasting = 40;  // Steps; lines that last so long are smooth enough.
+  double smoothing = smoothing_;
+  fit(smoothing);
+  const double best = change(&velocity_);
+  for (int tries = 0; tries < most_tries && longest_step(frame_.mesh(), velocity_) < lasting * step;
+       ++tries) {
+    fit(smoothing * smoother);
+    if (change(&velocity_) > nearly * best) return fit(smoothing);
+    smoothing *= smoother;
+  }
+}
+
+bool Motion::choose(int count, bool free, double step) {
   gather(count);
-  fit();
+  fit_gently(step);
   if (watchful()) {
     limit(velocity_);
     response_ = frame_.velocity();

@@ -9,6 +9,12 @@
 #include "symbol.hpp"
 
 namespace dynacol::detail {
+namespace {
+
+/// Below this, the estimate of a step's error is all rounding error.
+constexpr double least_tolerance = 1e-13;
+
+}  // namespace
 
 Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde::Options& options,
                        int points)
@@ -22,7 +28,7 @@ Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde
       corrector_(collocation_, frame_),
       adapter_(collocation_, frame_, options, outcome_.statistics),
       bench_{collocation_, frame_, corrector_, next_, pace_},
-      opening_(bench_, adapter_, options.tolerance, time.to),
+      opening_(bench_, adapter_, std::max(options.tolerance, least_tolerance), time.to),
       guard_(collocation_, frame_, corrector_),
       upwinding_(collocation_),
       degeneracy_(collocation_, time.to - time.from, outcome_.warnings),
@@ -31,6 +37,12 @@ Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde
       event_(collocation_.model()) {
   if (collocation_.moving())
     motion_.emplace(collocation_, frame_, degeneracy_, adapter_.pinned(), options.tolerance);
+  if (auto& tolerances = collocation_.measure.tolerances; std::ranges::min(tolerances) < least_tolerance) {
+    outcome_.warnings.push_back(
+        fmt::format("rounding errors are above a tolerance of {}, so it was raised to {}",
+                    std::ranges::min(tolerances), least_tolerance));
+    for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_tolerance);
+  }
   auto& times = trajectory_.times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -50,6 +62,8 @@ void Integrator::start() {
   resolve_start();
   inspect();
   if (fixed()) choose_stepper(options_.method == pde::Method::esdirk);
+  if (motion_ && frame_.known() > 1 && motion_->choose(frame_.known(), true, options_.step))
+    frame_.set_lines(frame_.mesh(), motion_->velocity());
 }
 
 void Integrator::resolve_start() {

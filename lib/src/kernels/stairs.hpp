@@ -81,7 +81,7 @@ void factor_stages(const Stairs& stairs) {
 template <int fixed>
 void solve_stages(const Stairs& stairs, double* values) {
   const Index states = fixed > 0 ? fixed : stairs.states;
-  const double* lower = stairs.lower;
+  double* lower = stairs.lower;
   for (Index i = 0; i < stairs.stages; ++i, lower += stairs.most_rows) {
     double* side = values + i * states;
     const int rows = stairs.rows[i];
@@ -90,13 +90,19 @@ void solve_stages(const Stairs& stairs, double* values) {
       const double top = side[best];
       side[best] = side[c];
       side[c] = top;
-      for (Index r = c + 1; r < rows; ++r) side[r] -= lower[r] * top;
+      Index r = c + 1;
+      if constexpr (fixed == 0) {
+        // Parts keep their places from column to column, so that a load finds its store whole.
+        for (; r % part_size != 0 && r < rows; ++r) side[r] -= lower[r] * top;
+        for (; r + part_size <= rows; r += part_size) part(side + r) -= top * part(lower + r);
+      }
+      for (; r < rows; ++r) side[r] -= lower[r] * top;
     }
     for (Index r = states; r < rows; ++r) side[r] *= lower[r];
   }
   for (Index i = stairs.stages - 1; i >= 0; --i) {
     double* value = values + i * states;
-    const double* matrix = stairs.matrix + i * 2 * states * stairs.most_rows;
+    double* matrix = stairs.matrix + i * 2 * states * stairs.most_rows;
     if constexpr (fixed > 0) {
       // All rows advance together, column by column, in registers.
       double sum[fixed];
@@ -116,9 +122,16 @@ void solve_stages(const Stairs& stairs, double* values) {
     } else {
       const Index width = i + 1 < stairs.stages ? 2 * states : states;
       for (Index r = states - 1; r >= 0; --r) {
-        const double* row = matrix + r * 2 * states;
+        double* row = matrix + r * 2 * states;
+        Index c = width;
+        Part sums[2] = {};
+        for (; c - 2 * part_size > r + 2 * part_size; c -= 2 * part_size) {
+          sums[0] += part(row + c - part_size) * part(value + c - part_size);
+          sums[1] += part(row + c - 2 * part_size) * part(value + c - 2 * part_size);
+        }
         double sum = value[r];
-        for (Index c = width - 1; c > r; --c) sum -= row[c] * value[c];
+        for (Index j = 0; j < part_size; ++j) sum -= sums[0][j] + sums[1][j];
+        while (--c > r) sum -= row[c] * value[c];
         value[r] = sum * row[r];
       }
     }

@@ -6,8 +6,8 @@
 
 namespace dynacol::detail {
 
-/// x^p to half a per cent, for positive x and abs(p) <= 1: enough to choose a step or a width, at a fifth of
-/// the cost of std::pow.
+/// x^p to within a per cent, for positive x and abs(p) <= 1: enough to choose a step or a width, at a fifth
+/// of the cost of std::pow.
 inline double rough_power(double x, double p) {
   // Read as an integer, a double is a piecewise linear logarithm. A parabola bends each piece into shape.
   constexpr double bend = 0.3443;
