@@ -113,6 +113,22 @@ TEST_CASE("a front that only the mesh holds in place is not called solved") {
   check_fails(problem, "ill-conditioned", {.tolerance = 1e-3});
 }
 
+TEST_CASE("a given mesh that is far too coarse is said to be") {
+  const auto problem =
+      initial_value(2, 1e-9).equations([](auto x, auto u) { return u.x() == 20 * (u - sin(x)) + cos(x); });
+  const auto solution = bvp::solve(problem, {.mesh = {0, 0.5, 1, 1.5, 2}, .collocation_points = 3});
+  CHECK(solution.ok());
+  CHECK(warns(solution, "too coarse"));
+}
+
+TEST_CASE("a peak that only a divisor shows is not missed at a loose tolerance") {
+  const auto problem =
+      two_ends({-0.1, 0.1}, [](auto x) { return x / sqrt(1e-8 + x * x); }).equations([](auto x, auto u) {
+        return u.xx() == -3e-8 * u / pow(1e-8 + x * x, 2);
+      });
+  solve_honestly(problem, {.tolerance = 1e-2});
+}
+
 TEST_CASE("a pole or a NaN is reported with its place") {
   check_fails(initial_value(1, 1).equations([](auto x, auto u) { return u.x() == 1 / pow(x - 0.3, 2); }),
               "near x = 0.3");

@@ -99,6 +99,10 @@ TEST_CASE("an eigenvalue is found, with an integral to fix the amplitude") {
                      }));
   // With no guess the problem is singular at zero, and the solver finds the lowest mode.
   CHECK(bvp::solve(string).scalars()[0] == Approx(pi * pi).epsilon(1e-7));
+  // A guess for the eigenvalue alone is singular too.
+  const auto helped = bvp::solve(string.guess([](auto) { return std::array{0.0, 10.0}; }));
+  CHECK(helped.scalars()[0] == Approx(pi * pi).epsilon(1e-7));
+  CHECK(test::warns(helped, "one of its own"));
 }
 
 TEST_CASE("conditions may be periodic, not separated, or inside the domain") {

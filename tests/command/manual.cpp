@@ -97,6 +97,7 @@ void run_page(const std::string& name) {
 
 TEST_CASE("the tutorial does what it says", "[slow]") { run_page("tutorial.md"); }
 TEST_CASE("the page on problem files does what it says") { run_page("problem-files.md"); }
+TEST_CASE("the page on boundary value problems does what it says", "[slow]") { run_page("bvp.md"); }
 TEST_CASE("the page on the command does what it says") { run_page("command.md"); }
 TEST_CASE("the page on long runs does what it says") { run_page("long-runs.md"); }
 TEST_CASE("the page on the true error does what it says") { run_page("estimators.md"); }

@@ -18,6 +18,9 @@ constexpr int given_terms = batch_multiple;
 /// Coefficients of a guess that meets the conditions: enough for those of a fourth-order equation.
 constexpr int fitted_terms = 4;
 
+/// Each degree costs far more than the one below, so the lowest that will do is taken.
+constexpr std::array<double, fitted_terms> degree_weights = {1, 1e-3, 1e-6, 1e-9};
+
 void shape_pieces(const Model& model, std::span<const double> mesh, int terms, Piecewise& pieces) {
   pieces.mesh.assign(mesh.begin(), mesh.end());
   pieces.orders.assign(model.size(), 0);
@@ -91,8 +94,6 @@ class Conditions {
   /// Sets a condition's derivatives by the coefficients, each times its weight, and then its right side.
   /// False for one that reads an integral, or is not finite.
   bool row(int condition, const Model& model, std::span<double> row) const {
-    // Each degree costs this much more than the one below, so the lowest that will do is taken.
-    constexpr double reluctance = 1e-3;
     const double half = (model.domain.to - model.domain.from) / 2;
     std::ranges::fill(row, 0.0);
     row.back() = -residuals_[condition];
@@ -104,10 +105,11 @@ class Conditions {
       const double s = (input.x - model.domain.from) / half - 1;
       double weight = residuals_[shape_.outputs + e];
       for (int d = 0; d < input.dx; ++d) weight /= half;
-      for (int power = 0; power < fitted_terms; ++power, weight *= reluctance) {
+      for (int power = 0; power < fitted_terms; ++power) {
         std::array<double, fitted_terms> monomial{};
         monomial.at(power) = 1;
-        row[input.index * fitted_terms + power] += weight * polynomial(monomial, s, input.dx);
+        row[input.index * fitted_terms + power] +=
+            weight * degree_weights.at(power) * polynomial(monomial, s, input.dx);
       }
     }
     return std::isfinite(std::accumulate(row.begin(), row.end(), 0.0));
@@ -121,7 +123,6 @@ class Conditions {
 
 /// Adds the least change that meets the linearised conditions, by Gram-Schmidt on their rows.
 void meet_conditions(const Model& model, Piecewise& guess) {
-  constexpr std::array<double, fitted_terms> weights = {1, 1e-3, 1e-6, 1e-9};
   // A row that shrinks by this much depends on those before it.
   constexpr double dependent = 1e-13;
   if (!model.conditions) return;
@@ -144,7 +145,7 @@ void meet_conditions(const Model& model, Piecewise& guess) {
     if (after <= dependent * before) continue;
     for (std::size_t j = 0; j <= size; ++j) row[j] /= after;
     for (std::size_t j = 0; j < size; ++j)
-      guess.coefficients[j] += row[size] * row[j] * weights.at(j % fitted_terms);
+      guess.coefficients[j] += row[size] * row[j] * degree_weights.at(j % fitted_terms);
     row += size + 1;
   }
 }
@@ -153,9 +154,16 @@ void meet_conditions(const Model& model, Piecewise& guess) {
 
 void make_guess(const Model& model, Guess guess, std::span<const double> mesh, Piecewise& pieces) {
   if (guess == Guess::given) return interpolate_start(model, mesh, pieces);
-  shape_pieces(model, std::array{mesh.front(), mesh.back()}, fitted_terms, pieces);
+  const std::array ends = {mesh.front(), mesh.back()};
+  std::vector<double> scalars(model.scalars.size(), 0.0);
+  if (model.start && !scalars.empty()) {
+    interpolate_start(model, ends, pieces);
+    scalars = pieces.scalars;
+  }
+  shape_pieces(model, ends, fitted_terms, pieces);
+  pieces.scalars = std::move(scalars);
   if (guess == Guess::arch || guess == Guess::one) {
-    std::ranges::fill(pieces.scalars, 1.0);
+    std::ranges::replace(pieces.scalars, 0.0, 1.0);
     for (int u = 0; u < model.size(); ++u) {
       pieces.piece(0, u)[0] = 1;
       pieces.piece(0, u)[2] = guess == Guess::arch ? -0.75 : 0;

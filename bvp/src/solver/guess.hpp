@@ -16,7 +16,7 @@ enum class Guess {
   one,
 };
 
-/// Sets `pieces` to a guess. The model's own is interpolated on `mesh`.
+/// Sets `pieces` to a guess. The model's own is interpolated on `mesh`; the others keep its scalars.
 void make_guess(const Model& model, Guess guess, std::span<const double> mesh, Piecewise& pieces);
 
 /// Throws InputError unless a user's earlier solution has the model's domain, unknowns and scalars.

@@ -53,11 +53,12 @@ bool Planner::pinned(double x) const {
 }
 
 void Planner::pin(std::span<const double> mesh, std::span<const int> intervals) {
+  // Many such intervals are more likely a tail that is not yet resolved, and needs less.
+  const double parts = std::max(4.0, 2 * most_parts / std::max(2.0, static_cast<double>(intervals.size())));
   for (const int i : intervals) {
     std::erase_if(singular_, [&](const Cap& old) { return mesh[i] <= old.to && old.from <= mesh[i + 1]; });
   }
-  for (const int i : intervals)
-    singular_.push_back({mesh[i], mesh[i + 1], (mesh[i + 1] - mesh[i]) / most_parts});
+  for (const int i : intervals) singular_.push_back({mesh[i], mesh[i + 1], (mesh[i + 1] - mesh[i]) / parts});
 }
 
 void Planner::make(std::vector<double>& made, int most_intervals) const {

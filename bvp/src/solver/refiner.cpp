@@ -32,7 +32,7 @@ int choose_points(const Model& model, double tolerance) {
   constexpr double points_a_digit = 0.5;
   const double digits = -std::log10(tolerance);
   const int points =
-      static_cast<int>(base_points + points_a_digit * digits - std::log2(model.size()) / 2 + 0.5);
+      static_cast<int>(std::lround(base_points + points_a_digit * digits - std::log2(model.size()) / 2));
   return std::clamp(points, std::max(least_points(model), 3), max_points);
 }
 
@@ -81,7 +81,8 @@ void Refiner::restore() {
 
 void Refiner::reset() {
   newton.forget_zeros();
-  roughness_ = estimate.truncation = std::numeric_limits<double>::infinity();
+  roughness_ = std::numeric_limits<double>::infinity();
+  estimate = {};
 }
 
 Ending Refiner::solve_here(double goal, Effort effort) {
@@ -214,8 +215,8 @@ Ending Refiner::converge_meshes(Demand demand) {
     const bool improved = estimate.settled && estimate.total() < kept_estimate.total();
     ending = judge(idle, unsettled);
     if (ending != Ending::done && !improved && estimate.settled && !kept.mesh.empty()) {
-      solution = std::move(kept);
-      estimate = std::move(kept_estimate);
+      std::swap(solution, kept);
+      std::swap(estimate, kept_estimate);
     }
     if (ending != Ending::done) return ending;
     if (improved) kept = solution, kept_estimate = estimate;

@@ -24,7 +24,7 @@ std::string describe(const Model& model, const Flaw& flaw) {
 
 std::string why_diverged(const Search& search, const bvp::Options& options) {
   if (!options.mesh.empty()) {
-    return "Newton's method does not converge on the given mesh, or on its half; refine it, or give a better "
+    return "Newton's method does not converge on the given mesh; refine it, or give a better "
            "guess";
   }
   if (const auto share = search.walked(); share && *share > 0 && *share < 1) {
@@ -81,6 +81,33 @@ std::string why_failed(const Search& search, const Attempt& attempt, const bvp::
           : "");
 }
 
+void warn(const Attempt& attempt, bvp::Solution& solution) {
+  const Estimate& estimate = attempt.estimate;
+  auto& warnings = solution.warnings;
+  if (attempt.left_guess) {
+    warnings.emplace_back(
+        "the problem is singular or not finite at the guess, so the solver used one of its own");
+  }
+  for (int i = 0; i < std::ssize(attempt.floors); ++i) {
+    const int scalar = i - solution.unknowns();
+    if (attempt.floors[i] == 0) continue;
+    if ((scalar < 0 ? solution.pieces().magnitude(i) : solution.scalars()[scalar]) == 0) continue;
+    warnings.push_back(
+        fmt::format("{} is zero but for rounding, so its error is measured against a scale of {:.1e}",
+                    solution.model->name(i), attempt.floors[i]));
+  }
+  if (!estimate.settled || std::isinf(estimate.truncation)) {
+    warnings.emplace_back(
+        "the mesh is too coarse for the problem, and the error may be far above its estimate");
+  } else if (estimate.condition > as_good_as_singular) {
+    warnings.emplace_back("the problem is singular, or nearly so: this may be one solution of many");
+  } else if (estimate.condition > ill_conditioned) {
+    warnings.push_back(fmt::format(
+        "the problem is ill-conditioned: it magnifies relative errors in its coefficients {:.0e} times",
+        estimate.condition));
+  }
+}
+
 /// What turns the solver's units into the measure of the user's tolerance.
 double unit(const Search& search, const Model& model, double tolerance) {
   double stricter = 1;
@@ -100,7 +127,7 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
   solution.statistics.intervals = attempt.solution.intervals();
   solution.statistics.remeshes = std::max<std::int64_t>(solution.statistics.remeshes, 0);
   if (std::ssize(estimate.intervals) == attempt.solution.intervals() && std::isfinite(estimate.truncation) &&
-      estimate.settled) {
+      (estimate.settled || !options.mesh.empty())) {
     solution.error_estimate = factor * estimate.total();
     solution.interval_errors = std::move(estimate.intervals);
     for (double& error : solution.interval_errors) error = factor * (error + estimate.rounding);
@@ -115,22 +142,7 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
   } else if (attempt.ending == Ending::done && met) {
     solution.status = Status::solved;
     solution.message = "solved";
-    for (int i = 0; i < std::ssize(attempt.floors); ++i) {
-      const int unknowns = solution.unknowns();
-      if (attempt.floors[i] == 0) continue;
-      if ((i < unknowns ? solution.pieces().magnitude(i) : solution.scalars()[i - unknowns]) == 0) continue;
-      solution.warnings.push_back(
-          fmt::format("{} is zero but for rounding, so its error is measured against a scale of {:.1e}",
-                      solution.model->name(i), attempt.floors[i]));
-    }
-    if (estimate.condition > as_good_as_singular) {
-      solution.warnings.emplace_back(
-          "the problem is singular, or nearly so: this may be one solution of many");
-    } else if (estimate.condition > ill_conditioned) {
-      solution.warnings.push_back(fmt::format(
-          "the problem is ill-conditioned: it magnifies relative errors in its coefficients {:.0e} times",
-          estimate.condition));
-    }
+    warn(attempt, solution);
   } else {
     solution.message = why_failed(search, attempt, options, solution);
   }

@@ -49,15 +49,18 @@ std::optional<Guess> Search::first_guess() const {
 
 void Search::start(const Model& model, std::optional<Guess> guess, int intervals) {
   auto& mesh = refiner_.mesh;
+  intervals = std::min(intervals, options_.max_intervals / 2);
   refiner_.reset();
 
   if (!guess) {
     refiner_.solution = options_.guess->pieces();
     refiner_.planner.adopt(model, refiner_.solution, mesh);
     while (std::ssize(mesh) <= intervals / 2) mesh = halved(mesh);
+    if (std::ssize(mesh) - 1 > options_.max_intervals / 2)
+      mesh = even_mesh(model.domain, intervals, refiner_.planner.fixed());
     return;
   }
-  intervals = std::min(intervals, options_.max_intervals / 2);
+
   mesh = even_mesh(model.domain, intervals, refiner_.planner.fixed());
   make_guess(model, *guess, mesh, refiner_.solution);
   if (model.hints.empty() && model.spots.empty()) return;
@@ -125,6 +128,20 @@ bool Search::settles(Ending ending) {
   return merit(ending) == 4;
 }
 
+bool Search::from_other_guesses(std::optional<Guess> first) {
+  // The user's guess picks a solution. Another takes its place only if not one step can be made from it.
+  const bool own = !first || first == Guess::given;
+  if (own && best_->ending != Ending::singular && best_->ending != Ending::undefined) return false;
+  for (const Guess other : {Guess::conditions, Guess::arch, Guess::zero, Guess::one}) {
+    if (other == first) continue;
+    if (settles(directly(other, first_intervals, modest_intervals)) || settles(by_softening(other))) {
+      best_->left_guess = own;
+      return true;
+    }
+  }
+  return false;
+}
+
 Attempt Search::solve() {
   const auto guess = first_guess();
   if (refiner_.newton.linear()) {
@@ -134,19 +151,11 @@ Attempt Search::solve() {
     return std::move(*best_);
   }
   const bool offered = static_cast<bool>(model_->continuation);
-  const auto other_guesses = [&] {
-    for (const Guess other : {Guess::given, Guess::conditions, Guess::arch, Guess::zero, Guess::one}) {
-      // The user's own guess picks a solution, so no other is put in its place.
-      if (other == guess || (other == Guess::given) != static_cast<bool>(model_->start)) continue;
-      if (settles(directly(other, first_intervals, modest_intervals)) || settles(by_softening(other)))
-        return true;
-    }
-    return false;
-  };
+
   (void)((offered && guess && settles(by_continuation())) ||
          settles(directly(guess, first_intervals, modest_intervals)) ||
          (offered && !guess && settles(by_continuation())) || settles(by_softening(guess)) ||
-         settles(directly(guess, finer_intervals, any_intervals)) || other_guesses());
+         settles(directly(guess, finer_intervals, any_intervals)) || from_other_guesses(guess));
   return std::move(*best_);
 }
 
@@ -168,7 +177,12 @@ Attempt Search::solve_on(const std::vector<double>& mesh) {
     refiner_.mesh = mesh;
     ending = refiner_.solve_here(goal, full_effort);
   }
-  if (ending == Ending::done && (ending = refiner_.confirm()) == Ending::done) {
+  const bool solved = ending == Ending::done;
+  if (solved) ending = refiner_.confirm();
+  // Where the halved mesh has no solution, this one's stands, with no estimate.
+  if (solved && merit(ending) < 3) {
+    ending = Ending::done;
+  } else if (ending == Ending::done) {
     std::swap(refiner_.solution, refiner_.coarse);
     // The coarse solution's error is the change and the finer one's, which is at most as much again.
     constexpr double whole = 2;

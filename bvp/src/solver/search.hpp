@@ -15,6 +15,7 @@ struct Attempt {
   Piecewise solution = {};  ///< The last one on any mesh, or the guess.
   Estimate estimate = {};
   std::vector<double> floors = {};  ///< As Newton's.
+  bool left_guess = false;          ///< The solution came from another guess than the user's.
   double worst_x = 0;               ///< Where the error is largest.
 };
 
@@ -39,6 +40,7 @@ class Search {
   [[nodiscard]] Ending directly(std::optional<Guess> guess, int intervals, int most_intervals);
   [[nodiscard]] Ending by_continuation();
   [[nodiscard]] Ending by_softening(std::optional<Guess> guess);
+  [[nodiscard]] bool from_other_guesses(std::optional<Guess> first);
   [[nodiscard]] Ending after(Walk walk);
   [[nodiscard]] double decades_of_stiffness(const std::shared_ptr<const Model>& model);
   [[nodiscard]] bool settles(Ending ending);
