@@ -183,6 +183,13 @@ TEST_CASE("max_intervals is never passed") {
   }
 }
 
+TEST_CASE("a problem that needs far too many intervals fails at once") {
+  const auto solution =
+      bvp::solve(two_ends({0, 1}, 0, 1).equations([](auto u) { return u.xx() + 1e16 * u; }));
+  CHECK_THAT(solution.message, Contains("more than 100000 intervals"));
+  CHECK(solution.statistics.evaluations < 10'000);
+}
+
 TEST_CASE("options that break a rule are refused by name") {
   const auto refused = [](const bvp::Options& options, const std::string& words) {
     CHECK_THROWS_AS(bvp::solve(bratu(1), options), InputError);

@@ -110,7 +110,6 @@ class Conditions {
         monomial.at(power) = 1;
         row[input.index * fitted_terms + power] +=
             weight * degree_weights.at(power) * polynomial(monomial, s, input.dx);
-        weight *= reluctance;
       }
     }
     return std::isfinite(std::accumulate(row.begin(), row.end(), 0.0));

@@ -121,6 +121,9 @@ bool Refiner::hides_layers(double target) {
 bool Refiner::remesh(double target, int most_intervals, int pass) {
   // An error of zero says little of what a much wider interval would have.
   constexpr double most_growth = 4;
+  // A mesh this near the limit is not worth passing, nor a plan this far beyond it worth trimming.
+  constexpr double nearly_full = 0.8;
+  constexpr double hopeless = 50;
   const auto& old = solution.mesh;
   // Errors that are slow to fall come from a singular point, where they go as a low power of the width.
   const int degree =
@@ -133,7 +136,9 @@ bool Refiner::remesh(double target, int most_intervals, int pass) {
   double count = spoiled ? planner.plan_layers(old) : planner.plan(old, errors_, target, degree, growth);
   // The plan may ask for more than is needed, so the largest mesh allowed is tried before giving up.
   for (int round = 0; count > most_intervals; ++round) {
-    if (solution.intervals() > 0.8 * most_intervals || round > 4 * degree) return false;
+    if (solution.intervals() > nearly_full * most_intervals || count > hopeless * most_intervals ||
+        round > 4 * degree)
+      return false;
     planner.find_layers(newton.system, target * tolerance_);
     count = planner.plan(old, errors_, target *= 2, degree, most_growth);
   }
@@ -143,6 +148,8 @@ bool Refiner::remesh(double target, int most_intervals, int pass) {
 
 Ending Refiner::resolve(const Demand& demand) {
   double best = std::numeric_limits<double>::infinity();
+  // A mesh that has grown by this much is making progress, though its error may not show it yet.
+  constexpr double least_growth = 1.3;
   int largest = 0;
   for (int pass = 0, idle = 0; pass < demand.meshes && idle < idle_meshes; ++pass) {
     const Ending ending = solve_here(newton_share * demand.target, demand.effort);
@@ -154,7 +161,7 @@ Ending Refiner::resolve(const Demand& demand) {
         !(demand.final && pass < free_meshes && hides_layers(demand.target))) {
       return ending;
     }
-    const bool progress = roughness_ < best / 2 || solution.intervals() > 1.3 * largest;
+    const bool progress = roughness_ < best / 2 || solution.intervals() > least_growth * largest;
     idle = progress ? 0 : idle + 1;
     if (progress) best = std::min(best, roughness_), largest = std::max(largest, solution.intervals());
     if (!remesh(demand.target, demand.intervals, pass)) return Ending::crowded;
@@ -184,8 +191,8 @@ Ending Refiner::judge(int idle, int unsettled) const {
 // Where Newton's method fails on a later mesh, the solution that it started from was too rough.
 Ending Refiner::finish(Demand demand) {
   constexpr int retries = 2;
+  // About what halving the mesh gains.
   constexpr double stricter = 300;
-
   Ending ending = converge_meshes(demand);
   for (int retry = 0; retry < retries && ending == Ending::diverged; ++retry) {
     if (roughness_ * tolerance_ > meaningless) break;
@@ -200,6 +207,8 @@ Ending Refiner::finish(Demand demand) {
 
 Ending Refiner::converge_meshes(Demand demand) {
   double best = std::numeric_limits<double>::infinity();
+  // A singular point may allow no more than this from one confirmation to the next.
+  constexpr double least_gain = 0.7;
   // Past the best mesh, rounding grows.
   Piecewise kept;
   Estimate kept_estimate;
@@ -209,7 +218,7 @@ Ending Refiner::converge_meshes(Demand demand) {
     const double rough = roughness_;
     ending = confirm();
     if (ending != Ending::done || (estimate.total() <= 1 && estimate.settled)) return ending;
-    idle = estimate.truncation < 0.7 * best ? 0 : idle + 1;
+    idle = estimate.truncation < least_gain * best ? 0 : idle + 1;
     best = std::min(best, estimate.truncation);
     unsettled = estimate.settled ? 0 : unsettled + 1;
     const bool improved = estimate.settled && estimate.total() < kept_estimate.total();

@@ -15,22 +15,28 @@ constexpr int modest_intervals = 2000;
 constexpr int any_intervals = std::numeric_limits<int>::max();
 constexpr Effort full_effort = {.iterations = 50, .least_damping = 1e-4};
 
-/// Higher for an attempt that tells the user more.
-int merit(Ending ending) {
+/// How much an attempt tells the user, from least to most.
+enum class Merit { undefined, singular, diverged, unresolved, inexact, finished };
+
+Merit merit(Ending ending) {
   switch (ending) {
     case Ending::undefined:
-      return 0;
+      return Merit::undefined;
     case Ending::singular:
-      return 1;
+      return Merit::singular;
     case Ending::diverged:
-      return 2;
+      return Merit::diverged;
     case Ending::crowded:
     case Ending::stalled:
-      return 3;
+      return Merit::unresolved;
+    case Ending::rounding:
+      return Merit::inexact;
     default:
-      return 4;
+      return Merit::finished;
   }
 }
+
+bool newton_failed(Ending ending) { return merit(ending) <= Merit::diverged; }
 
 }  // namespace
 
@@ -80,7 +86,7 @@ Ending Search::after(Walk walk) {
   refiner_.newton.system.set_model(model_);
   if (walk.ending == Ending::cancelled) return walk.ending;
   if (walk.ending != Ending::done)
-    return walk.share > 0 || merit(walk.ending) > 2 ? Ending::diverged : walk.ending;
+    return walk.share > 0 || !newton_failed(walk.ending) ? Ending::diverged : walk.ending;
   const Demand demand = refiner_.final_demand(full_effort, any_intervals);
   if (!refiner_.remesh(demand.target, demand.intervals)) return Ending::crowded;
   return refiner_.finish(demand);
@@ -114,18 +120,21 @@ Ending Search::by_softening(std::optional<Guess> guess) {
 
 // Keeps the attempt if it is the best so far. True if no other is worth making.
 bool Search::settles(Ending ending) {
-  if (!best_ || merit(ending) > merit(best_->ending) ||
-      (ending == Ending::crowded && merit(best_->ending) == 3)) {
+  // A solution whose condition does not settle may be a false one, and another way may find a true one.
+  const bool last =
+      merit(ending) == Merit::finished || (ending == Ending::rounding && refiner_.estimate.settled);
+  if (last || !best_ || merit(ending) > merit(best_->ending) ||
+      (ending == Ending::crowded && merit(best_->ending) == Merit::unresolved)) {
     best_ = {
         .ending = ending, .solution = std::move(refiner_.solution), .estimate = std::move(refiner_.estimate)};
     if (std::ranges::max(refiner_.newton.floors()) > 0) best_->floors = refiner_.newton.floors();
     if (ending == Ending::undefined) best_->flaw = refiner_.newton.system.flaw();
     const auto& errors = refiner_.errors();
-    if (merit(ending) == 3 && std::ssize(errors) == best_->solution.intervals()) {
+    if (merit(ending) == Merit::unresolved && std::ssize(errors) == best_->solution.intervals()) {
       best_->worst_x = best_->solution.mesh[std::ranges::max_element(errors) - errors.begin()];
     }
   }
-  return merit(ending) == 4;
+  return last;
 }
 
 bool Search::from_other_guesses(std::optional<Guess> first) {
@@ -147,7 +156,8 @@ Attempt Search::solve() {
   if (refiner_.newton.linear()) {
     const Ending ending = directly(guess, first_intervals, any_intervals);
     // A matrix can be singular by an accident of the mesh.
-    if (!settles(ending) && merit(ending) < 3) (void)settles(directly(guess, finer_intervals, any_intervals));
+    if (!settles(ending) && newton_failed(ending))
+      (void)settles(directly(guess, finer_intervals, any_intervals));
     return std::move(*best_);
   }
   const bool offered = static_cast<bool>(model_->continuation);
@@ -169,7 +179,7 @@ Attempt Search::solve_on(const std::vector<double>& mesh) {
   }
   refiner_.mesh = mesh;
   Ending ending = refiner_.solve_here(goal, full_effort);
-  if (merit(ending) < 3 && !refiner_.newton.linear()) {
+  if (newton_failed(ending) && !refiner_.newton.linear()) {
     Attempt found = solve();
     best_.reset();
     if (found.ending != Ending::done && found.ending != Ending::rounding) return found;
@@ -180,7 +190,7 @@ Attempt Search::solve_on(const std::vector<double>& mesh) {
   const bool solved = ending == Ending::done;
   if (solved) ending = refiner_.confirm();
   // Where the halved mesh has no solution, this one's stands, with no estimate.
-  if (solved && merit(ending) < 3) {
+  if (solved && newton_failed(ending)) {
     ending = Ending::done;
   } else if (ending == Ending::done) {
     std::swap(refiner_.solution, refiner_.coarse);
