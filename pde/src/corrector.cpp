@@ -134,7 +134,8 @@ bool Corrector::solve_patiently(const Stage& stage, Sampled& next) {
     next.samples.fit(size);
     trial_.fit(size);
     const std::array<const double*, 2> ends = {before_.data(), guess_.data()};
-    for (damping = std::min(1.0, 4 * damping);; damping /= 4) {
+    damping = std::min(1.0, 4 * damping);
+    while (true) {
       if (damping < least_damping) return false;
       const std::array weights = {1 - damping, damping};
       collocation_.kernels().combine(next.samples.data(), size, weights.data(), ends.data(), 2);
@@ -148,6 +149,7 @@ bool Corrector::solve_patiently(const Stage& stage, Sampled& next) {
       }
       if (after < change) break;
       if (std::isinf(after)) flaw = collocation_.flaw();
+      damping /= 4;
     }
   }
   return false;

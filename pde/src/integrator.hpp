@@ -17,7 +17,7 @@ namespace dynacol::detail {
 class Integrator {
  public:
   /// The options have been checked, and outlive it.
-  Integrator(std::shared_ptr<const Model> model, Range time, const pde::Options& options, int points);
+  Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points);
 
   /// Runs to the end, or until it is stopped or gives up.
   [[nodiscard]] pde::Solution run();

@@ -75,8 +75,8 @@ void Opening::pilot(double step, double ahead, double share) {
   constexpr double shorter = 0.01;
   constexpr double rough = 0.2;  // A size is wanted, not digits.
   Corrector& corrector = bench_.corrector;
-  for (int tries = 0; tries < most_tries; ++tries, step *= shorter) {
-    aim(step);
+  for (int tries = 0; tries < most_tries; ++tries) {
+    aim(step * std::pow(shorter, tries));
     if (ahead > 0) stage_.t = bench_.frame.now() + ahead;
     if (!iterate(rough / tolerance_)) continue;
     const Piecewise& pieces = bench_.next.level->pieces;

@@ -16,7 +16,7 @@ constexpr double least_tolerance = 1e-13;
 
 }  // namespace
 
-Integrator::Integrator(std::shared_ptr<const Model> model, Range time, const pde::Options& options,
+Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options,
                        int points)
     : time_(time),
       options_(options),
