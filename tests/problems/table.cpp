@@ -47,6 +47,10 @@ TEST_CASE("a table reads the same however it was saved") {
            "# comment\n\"t\",\"q\"\n\"0\",\"−1.5\"\n\"0.25\",\"1,200\"\n\"2\",\"3e-4\"\n",
            "sep=;\nt;q;;\n0;-1.5;;\n0.25;+1200;;\n2;3e-4;;\n",
            ",t,q\n0,0,-1.5\n1,0.25,1200\n2,2,3e-4\n",
+           "t,q,note\n0,-1.5,cold start\n0.25,1200,\n2,3e-4,\"run 2, late\"\n",
+           "t;q;state;by\n0;-1,5;ok;A\n0,25;1200;dry;B\n2;3e-4;ok;A\n",
+           "t\tq\tnote\n0\t-1.5\tcold start\n0.25\t1200\tok\n2\t3e-4\tend of run\n",
+           "t q note\n0 -1.5\n0.25 1200 run 2\n2 3e-4 ok\n",
            "t,q\n2,3e-4\n0.25,1200\n0,-1.5\n",
        }) {
     CAPTURE(bytes);
@@ -58,6 +62,7 @@ TEST_CASE("a table keeps its header and its line numbers") {
   const auto table = parse_table("A title\nh, value, error\n\n1, 2, 3\n4, 5, 6\n", "grid.csv");
   CHECK(table.header == std::vector{"h"s, "value"s, "error"s});
   CHECK(table.lines == std::vector{4, 5});
+  CHECK(parse_table("h,value,note\n1,2,coarse\n3,4,\n", "grid.csv").header == std::vector{"h"s, "value"s});
   CHECK(parse_table("1 2\n3 4\n", "grid.csv").header.empty());
 }
 
@@ -75,6 +80,10 @@ TEST_CASE("a wrong or ambiguous table is refused, with the line and the cause") 
       {"h,a,b\n0.1x,1,2\n1,2,3\n2,3,4\n", "q.csv:2:1: '0.1x' is not a number"},
       {"t,q\nnan,nan\n1,2\n2,3\n", "q.csv:2:1: 'nan' is not a number"},
       {"h,a,b\n1,2,\n2,3,\n", "q.csv:1:5: the column 'b' is empty"},
+      {"t,q,r\n0,1,2\n1,2,lost\n", "q.csv:3:5: 'lost' is not a finite number"},
+      {"t,q,r\n0,1,2 W\n1,2,3 W\n", "q.csv:2:5: '2 W' is not a finite number"},
+      {"t,q,r\n0,1,nan\n1,2,nan\n", "q.csv:2:5: 'nan' is not a finite number"},
+      {"t,q\n0,low\n1,high\n", "q.csv:2:3: 'low' is not a finite number"},
       {"0,1\n2,3\n1,2\n3,4\n", "q.csv:3: 1 follows 2"},
       {"0,1\n1,3\n1,2\n", "q.csv:3: 1 follows 1"},
       {"PK\x03\x04 and so on", "save it as plain text or CSV"},

@@ -1,7 +1,6 @@
 #include <dynacol/problems/detail/table.hpp>
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <span>
 
@@ -10,104 +9,13 @@
 #include <dynacol/lib/types.hpp>
 #include <dynacol/problems/detail/text.hpp>
 
+#include "cells.hpp"
+
 namespace dynacol::detail {
 namespace {
 
+using namespace cells;
 constexpr auto npos = std::string_view::npos;
-using Cells = std::vector<std::string_view>;
-
-struct Line {
-  std::string_view text;
-  int number = 0;
-  bool comment = false;
-};
-
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
-
-/// Whether the text holds a digit, and nothing but what numbers and the given separators are written with.
-bool looks_numeric(std::string_view text, std::string_view separators = "") {
-  const auto allowed = [&](char c) {
-    return is_digit(c) || std::string_view("+-.,eEdD' ").find(c) != npos || separators.find(c) != npos;
-  };
-  const std::size_t letter = text.find_first_of("eEdD");
-  return std::ranges::all_of(text, allowed) && std::ranges::any_of(text.substr(0, letter), is_digit);
-}
-
-/// The lines that hold something.
-std::vector<Line> split_lines(std::string_view text) {
-  std::vector<Line> lines;
-  int number = 0;
-  for (std::size_t begin = 0; begin < text.size();) {
-    const std::size_t end = std::min(text.find('\n', begin), text.size());
-    const std::string_view line = text.substr(begin, end - begin);
-    begin = end + 1;
-    ++number;
-    if (line.find_first_not_of(" \t,;|\"") == npos) continue;
-    const std::string_view bare = trim(line);
-    const bool comment = bare.starts_with("# ") || bare.starts_with('%') ||
-                         (bare.starts_with('#') && bare.find('!') == npos && !bare.starts_with("#N/A"));
-    lines.push_back({comment ? bare.substr(1) : line.substr(0, line.find(" # ")), number, comment});
-  }
-  return lines;
-}
-
-/// The separator of the last row of numbers; a space stands for any run of blanks.
-char find_separator(const std::vector<Line>& lines) {
-  for (auto line = lines.rbegin(); line != lines.rend(); ++line) {
-    const std::string_view text = trim(line->text);
-    if (line->comment || !looks_numeric(text, "\t;|\"")) continue;
-    if (const std::size_t found = text.find_first_of(";|"); found != npos) return text[found];
-    const auto has = [&](std::string_view part) { return text.find(part) != npos; };
-    if (has(", ") || has(",\t") || has("\",") || has(",\"") || has(" ,")) return ',';
-    if (has(" ") || has("\t")) return has(" ") || has("\t\t") ? ' ' : '\t';
-    if (has(",")) return ',';
-  }
-  return ',';
-}
-
-/// The cells of a line, unquoted, without the empty ones at its end.
-Cells split_cells(std::string_view line, char separator) {
-  Cells cells;
-  bool quoted = false;
-  for (std::size_t begin = 0, i = 0; i <= line.size(); ++i) {
-    const char c = i < line.size() ? line[i] : separator;
-    quoted = i < line.size() && quoted != (c == '"');
-    if (quoted || (c != separator && (separator != ' ' || c != '\t'))) continue;
-    std::string_view cell = trim(line.substr(begin, i - begin));
-    begin = i + 1;
-    if (cell.empty() && separator == ' ') continue;
-    if (cell.size() > 1 && cell.starts_with('"') && cell.ends_with('"'))
-      cell = trim(cell.substr(1, cell.size() - 2));
-    cells.push_back(cell);
-  }
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
-
-/// The digits of a whole number whose thousands are marked, as in 1,234,567; empty if it is no such number.
-std::optional<std::string> ungroup(std::string_view whole, char mark) {
-  const std::size_t sign = whole.starts_with('-') || whole.starts_with('+') ? 1 : 0;
-  const std::size_t first = whole.find(mark);
-  if (first == npos || first <= sign || first > sign + 3 || whole[sign] == '0') return std::nullopt;
-  if ((whole.size() - first) % 4 != 0) return std::nullopt;
-  std::string digits(whole);
-  for (std::size_t i = sign; i < whole.size(); ++i) {
-    if (i >= first && (i - first) % 4 == 0 ? whole[i] != mark : !is_digit(whole[i])) return std::nullopt;
-  }
-  std::erase(digits, mark);
-  return digits;
-}
-
-std::optional<double> read_number(std::string_view cell, char decimal) {
-  const std::size_t point = std::min(cell.find(decimal), cell.size());
-  std::string text(cell.substr(0, point));
-  for (const char mark : {decimal == '.' ? ',' : '.', ' ', '\''}) text = ungroup(text, mark).value_or(text);
-  if (decimal == ',' && text.find('.') != npos) return std::nullopt;
-  if (point < cell.size()) text.append(".").append(cell.substr(point + 1));
-  std::ranges::replace_if(
-      text, [](char c) { return c == 'D' || c == 'd'; }, 'e');  // Fortran's exponent.
-  return to_number(text);
-}
 
 class Reader {
  public:
@@ -118,10 +26,11 @@ class Reader {
 
   DataTable read() {
     find_first_row();
+    find_notes();
     decimal_ = find_decimal_mark();
     DataTable table{source_->name, {}, std::vector<std::vector<double>>(width_ - margin_), {}};
     for (std::size_t i = first_; i < lines_.size(); ++i) {
-      if (!lines_[i].comment) read_row(lines_[i], table);
+      if (!lines_[i].comment) read_row(i, table);
     }
     table.header = read_header();
     // A data frame is saved with its row numbers, in a first column that has no name.
@@ -138,7 +47,12 @@ class Reader {
                    message);
   }
 
-  [[nodiscard]] Cells cells(std::size_t line) const { return split_cells(lines_[line].text, separator_); }
+  [[nodiscard]] Cells cells(std::size_t line) const {
+    Cells row = split_cells(lines_[line].text, separator_);
+    // Blanks split a title into words, which must not be cut down to pass for the header.
+    if (row.size() > notes_ && (separator_ != ' ' || line + 1 >= first_)) row.resize(notes_);
+    return row;
+  }
 
   static bool counts_rows(const std::vector<double>& column) {
     return column[0] <= 1 &&
@@ -166,6 +80,25 @@ class Reader {
     while (row[margin_].empty()) ++margin_;
   }
 
+  /// Notes may follow two columns of numbers or more. Their columns hold no number in any row.
+  void find_notes() {
+    std::size_t numbers = margin_ + 2;
+    std::size_t widest = 0;
+    for (std::size_t i = first_; i < lines_.size(); ++i) {
+      const Cells row = lines_[i].comment ? Cells() : cells(i);
+      widest = std::max(widest, row.size());
+      for (std::size_t j = numbers; j < row.size(); ++j) {
+        const bool number = !row[j].empty() && !is_note(row[j]);
+        if (number) numbers = j + 1;
+        // Between blanks, further words and numbers belong to the same note.
+        if (!number && separator_ == ' ') break;
+      }
+    }
+    if (widest <= numbers) return;
+    notes_ = numbers;
+    width_ = std::min(width_, numbers);
+  }
+
   /// A mark that cannot group thousands settles it. Otherwise only the separator's custom can.
   [[nodiscard]] char find_decimal_mark() const {
     std::string_view doubtful;
@@ -187,8 +120,9 @@ class Reader {
     return separator_ == ';' ? ',' : '.';
   }
 
-  void read_row(const Line& line, DataTable& table) const {
-    const Cells row = split_cells(line.text, separator_);
+  void read_row(std::size_t index, DataTable& table) const {
+    const Line& line = lines_[index];
+    const Cells row = cells(index);
     if (row.size() != width_) {
       refuse(line.text,
              fmt::format("this row has {}, but the first row, on line {}, has {}{}",
@@ -215,8 +149,7 @@ class Reader {
   /// A first row whose first cell is no number must not pass for the header.
   void refuse_damaged_row(const Cells& row) const {
     const auto is_datum = [&](std::string_view cell) {
-      constexpr std::array gaps{"nan", "NaN", "inf", "-inf", "Inf", "NA", "n/a", "N/A", "#N/A"};
-      return read_number(cell, decimal_) || std::ranges::count(gaps, cell) > 0;
+      return read_number(cell, decimal_) || marks_gap(cell);
     };
     const auto rest = std::span(row).subspan(margin_ + 1);
     if (rest.empty() ? !is_datum(row[margin_]) : !std::ranges::all_of(rest, is_datum)) return;
@@ -253,9 +186,10 @@ class Reader {
   std::vector<Line> lines_;
   char separator_;
   char decimal_ = '.';
-  std::size_t first_ = 0;   // The line of the first row.
-  std::size_t width_ = 0;   // Cells in a row,
-  std::size_t margin_ = 0;  // so many of which, at its start, are empty.
+  std::size_t first_ = 0;     // The line of the first row.
+  std::size_t width_ = 0;     // Cells in a row,
+  std::size_t margin_ = 0;    // so many of which, at its start, are empty.
+  std::size_t notes_ = npos;  // Cells from here on are text, and are left out.
 };
 
 }  // namespace

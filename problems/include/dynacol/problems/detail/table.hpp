@@ -19,7 +19,8 @@ struct DataTable {
 
 /// Reads a table as people and spreadsheets save it: in any encoding that `decode` takes; with commas,
 /// semicolons, bars, tabs or spaces between the cells; with decimal points or commas; with or without titles,
-/// a header, comments and empty rows. Throws InputError, naming the line, where it is wrong or ambiguous.
+/// a header, comments, empty rows and last columns of text. Throws InputError, naming the line, where it is
+/// wrong or ambiguous.
 [[nodiscard]] DataTable parse_table(std::string_view bytes, const std::string& name);
 [[nodiscard]] DataTable read_table(const std::string& path);
 
