@@ -7,6 +7,8 @@
 
 #include <fmt/core.h>
 
+#include <dynacol/bvp/detail/compile.hpp>
+
 #include "terms.hpp"
 
 namespace dynacol::detail {
@@ -50,8 +52,10 @@ class Fitter {
     for (int u = 0; u < std::ssize(outputs_); ++u) {
       for (std::size_t p = 0; p < used; ++p) {
         if (!std::isfinite(outputs_[u][p])) {
-          throw InputError(fmt::format("the initial value of {} is {} at x = {:.6g}; it must be finite",
-                                       model_.name(u), outputs_[u][p], x_[p]));
+          throw engine::ItemError(
+              {engine::Item::Part::start, u},
+              fmt::format("the initial value of {} is {} at x = {:.6g}; it must be finite", model_.name(u),
+                          outputs_[u][p], x_[p]));
         }
         sizes[u] = std::max(sizes[u], std::abs(outputs_[u][p]));
       }

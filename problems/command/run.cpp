@@ -1,7 +1,8 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
-#include <limits>
+
+#include <dynacol/bvp/detail/compile.hpp>
 
 #include "solve.hpp"
 
@@ -14,12 +15,18 @@ double solve_once(Run& run, const Features& features) {
   run.bvp.reset();
   run.meshes.clear();
   const auto start = std::chrono::steady_clock::now();
-  if (std::ranges::none_of(features, [&](const auto& feature) { return feature->solve(run); })) {
-    if (run.file.time_dependent()) {
-      run.pde = pde::solve(run.file.pde(), run.file.time(), run.pde_options);
-    } else {
-      run.bvp = bvp::solve(run.file.bvp(), run.bvp_options);
+  try {
+    if (std::ranges::none_of(features, [&](const auto& feature) { return feature->solve(run); })) {
+      if (run.file.time_dependent()) {
+        run.pde = pde::solve(run.file.pde(), run.file.time(), run.pde_options);
+      } else {
+        run.bvp = bvp::solve(run.file.bvp(), run.bvp_options);
+      }
     }
+  } catch (const detail::engine::ItemError& error) {
+    // Reading the file only samples the initial values, so the solver may be the first to meet a NaN.
+    if (!run.file.time_dependent() || error.item.part != detail::engine::Item::Part::start) throw;
+    detail::refuse_initial_value(run.file, error.item.index, error.what());
   }
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }

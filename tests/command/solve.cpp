@@ -249,3 +249,18 @@ TEST_CASE("every example is solved, to its exact solution where it has one", "[s
   }
   CHECK(exact >= 15);
 }
+
+TEST_CASE("a NaN in the initial values that only the solver meets is refused at its line") {
+  const Shell shell;
+  shell.write("p.toml",
+              "unknowns = 'u'\ndomain = [0, 1]\ntime = [0, 1]\nequations = 'u_tt = u_xx'\n"
+              "left = 'u = 0'\nright = 'u_x = 0'\nparameters = {a = 0, b = 0}\n"
+              "[initial]\nu = 'sqrt(x - a)'\nu_t = 'sqrt(x - b)'\n");
+  for (const auto& [flags, place] :
+       {std::pair("a=0.001", "p.toml:9:5: the initial value of u is"),
+        std::pair("b=0.001 --verify", "p.toml:10:7: the initial value of u_t is")}) {
+    const auto ran = shell(std::string("dynacol solve p.toml --set ") + flags);
+    CHECK(ran.status == 2);
+    CHECK_THAT(ran.err, Contains(place));
+  }
+}

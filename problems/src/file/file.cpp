@@ -55,6 +55,14 @@ const std::vector<std::string>& reading_warnings(const problems::File& file) {
   return file.loaded().outline.warnings;
 }
 
+void refuse_initial_value(const problems::File& file, int index, const std::string& message) {
+  const Outline& outline = file.loaded().outline;
+  for (const auto& [name, value] : outline.initial) {
+    if (canonical(name.text) == model_of(file)->name(index)) refuse(value.place, message);
+  }
+  refuse(outline.time.place, message);
+}
+
 std::vector<std::string> default_columns(const problems::File& file) {
   std::vector<std::string> names;
   for (const auto& unknown : file.loaded().description.unknowns) names.push_back(unknown.name);

@@ -22,6 +22,9 @@ namespace dynacol::detail {
 /// Doubts that came up in reading the file.
 [[nodiscard]] const std::vector<std::string>& reading_warnings(const problems::File& file);
 
+/// Throws InputError at the line that gives the initial value of the model's unknown or scalar `index`.
+[[noreturn]] void refuse_initial_value(const problems::File& file, int index, const std::string& message);
+
 /// The names of the unknowns, then of the scalars.
 [[nodiscard]] std::vector<std::string> default_columns(const problems::File& file);
 
