@@ -38,6 +38,7 @@ std::vector<std::complex<double>> pencil_roots(std::span<const std::complex<doub
   const Matrix inverted = Matrix(plain + s * rate).partialPivLu().solve(s * rate);
   if (!inverted.allFinite()) return {};
   const Eigen::ComplexSchur<Matrix> schur(inverted, false);
+  if (schur.info() != Eigen::Success) return {};
   constexpr double trusted = 1e-7;
   std::vector<std::complex<double>> roots;
   for (int i = 0; i < n; ++i) {
