@@ -1,6 +1,5 @@
 #include <dynacol/bvp/detail/model.hpp>
 
-#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>

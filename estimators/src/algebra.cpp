@@ -50,14 +50,7 @@ double dot(const Row& row, const Vector& v) {
   return sum;
 }
 
-double largest(const Vector& v) {
-  double result = 0;
-  for (const double value : v) {
-    if (std::isnan(value)) return value;
-    result = std::max(result, std::abs(value));
-  }
-  return result;
-}
+double largest(const Vector& v) { return detail::largest(v); }
 
 Vector plus(Vector a, double factor, const Vector& b) {
   for (std::size_t i = 0; i < a.size(); ++i) a[i] += factor * b[i];

@@ -226,13 +226,13 @@ Source NearbyProblem::source() const {
       }};
 }
 
-bvp::Problem NearbyProblem::bvp_problem() const {
-  if (fit_->degree() > 0) throw InputError("the nearby problem depends on time; ask for its pde_problem");
+bvp::Problem NearbyProblem::bvp() const {
+  if (fit_->degree() > 0) throw InputError("the nearby problem depends on time; ask for its pde");
   return bvp::Problem(detail::nearby_model(original_, fit_));
 }
 
-pde::Problem NearbyProblem::pde_problem() const {
-  if (fit_->degree() == 0) throw InputError("the nearby problem is steady; ask for its bvp_problem");
+pde::Problem NearbyProblem::pde() const {
+  if (fit_->degree() == 0) throw InputError("the nearby problem is steady; ask for its bvp");
   return pde::Problem(detail::nearby_model(original_, fit_));
 }
 

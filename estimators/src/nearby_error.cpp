@@ -71,10 +71,10 @@ NearbyEstimate<Grid> nearby_error(const bvp::Solution& solution) {
   // On a fixed mesh the tolerance only ends Newton's iteration, which must go well below the error that is
   // sought.
   constexpr double newton_tolerance = 1e-12;
-  const auto again = bvp::solve(nearby.bvp_problem(), {.tolerance = newton_tolerance,
-                                                       .guess = solution,
-                                                       .mesh = solution.mesh(),
-                                                       .collocation_points = points});
+  const auto again = bvp::solve(nearby.bvp(), {.tolerance = newton_tolerance,
+                                               .guess = solution,
+                                               .mesh = solution.mesh(),
+                                               .collocation_points = points});
   auto estimate = again.ok() ? nearby.estimate(values, sample(again)) : no_estimate(values, again);
   if (auto doubt = doubt_about_fit(*solution.model, solution, points); !doubt.empty()) estimate.doubt = doubt;
   return {std::move(estimate), std::move(nearby)};
@@ -105,7 +105,7 @@ NearbyEstimate<std::vector<Grid>> nearby_error(const pde::Solution& solution, co
   same.observer = {};
   std::erase_if(same.times, [&](double t) { return t > time.to; });
   if (same.times.empty()) same.times = {time.to};
-  const auto again = pde::solve(result.nearby.pde_problem(), time, same);
+  const auto again = pde::solve(result.nearby.pde(), time, same);
   result.doubt = doubt_about_fit(*solution.model(), levels.front(), points);
   for (const double t : same.times) {
     const Grid values = sample(solution.at(t));

@@ -3,8 +3,6 @@
 #include <limits>
 #include <optional>
 
-#include <fmt/core.h>
-
 #include <dynacol/plots/detail/view.hpp>
 #include <dynacol/plots/plots.hpp>
 

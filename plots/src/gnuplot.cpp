@@ -8,7 +8,6 @@
 #include <array>
 #include <cctype>
 #include <cerrno>
-#include <memory>
 #include <system_error>
 
 #include <fmt/core.h>

@@ -2,7 +2,6 @@
 
 #include "nearby_c.hpp"
 
-#include <algorithm>
 #include <cctype>
 
 #include <fmt/core.h>

@@ -150,7 +150,7 @@ int WithProblem::run(const std::vector<std::string>& tables, const std::string& 
                                                        : norm == "l2" ? Norm::l2
                                                                       : Norm::maximum,
                                                .modes = modes_});
-  const bool found = std::isfinite(result.bound);
+  const bool found = std::isfinite(result.finest_bound);
 
   Json all;
   std::vector<Json> results;
@@ -166,10 +166,10 @@ int WithProblem::run(const std::vector<std::string>& tables, const std::string& 
   if (result.holds())
     report += fmt::format(
         "In the {} norm its error is at most {:.3g}, and that of the extrapolated profile at most {:.2g}.\n",
-        norm, result.bound, result.remaining);
+        norm, result.finest_bound, result.bound);
   all["norm"] = norm;
+  all["finest_bound"] = result.finest_bound;
   all["bound"] = result.bound;
-  all["remaining"] = result.remaining;
   all["stability"] = result.stability;
   all["residual"] = result.residual;
   if (!result.holds()) all["warning"] = result.doubt;

@@ -2,7 +2,6 @@
 
 #include "cases/daf.hpp"
 
-#include <array>
 #include <cmath>
 
 #include <fmt/core.h>

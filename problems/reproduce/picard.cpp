@@ -30,7 +30,7 @@ Errors row(const std::string& name, const Case& problem, Norm norm = Norm::l2) {
              : norm == Norm::l2 ? "L2"
                                 : "max",
              c.finest, c.richardson, problem({.norm = norm, .modes = 0}).optimized, c.optimized,
-             c.result.bound, c.result.bound / c.finest, c.result.holds() ? "" : "  in doubt");
+             c.result.finest_bound, c.result.finest_bound / c.finest, c.result.holds() ? "" : "  in doubt");
   return c;
 }
 

@@ -1,6 +1,5 @@
 // Roy, Raju and Hopkins, "Estimation of discretization errors using the method of nearby problems".
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <functional>

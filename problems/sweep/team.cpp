@@ -1,6 +1,5 @@
 #include "sweep/team.hpp"
 
-#include <algorithm>
 #include <cstdlib>
 #include <exception>
 #include <mutex>

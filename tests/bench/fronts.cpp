@@ -1,6 +1,5 @@
 #include <array>
 #include <cmath>
-#include <functional>
 #include <numbers>
 
 #include <fmt/core.h>

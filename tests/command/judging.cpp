@@ -98,8 +98,8 @@ TEST_CASE("an eigenvalue is corrected, differentiated, cross-checked and extrapo
   const auto best = folder.summary("dynacol extrapolate 12.csv 8.csv --problem mode.toml");
   const double error = pi * pi / 4 - 72 * (1 - std::cos(pi / 12));
   CHECK(best["results"].items().at(1)["largest_error"].number() == Approx(error).epsilon(0.01));
-  CHECK(best["bound"].number() >= error);
-  CHECK(best["bound"].number() < 2 * error);
+  CHECK(best["finest_bound"].number() >= error);
+  CHECK(best["finest_bound"].number() < 2 * error);
 }
 
 TEST_CASE("dynacol adjoint judges the table of a whole run") {

@@ -170,6 +170,6 @@ TEST_CASE("a fit in x and t finds the error of a marching code") {
   CHECK(found.holds());
   const auto exact = [](double x) { return std::sin(pi * x) * std::exp(-pi * pi * 0.05); };
   CHECK(miss(found.error, error_of(levels.back(), exact)) < 0.1);
-  CHECK_THROWS_WITH(nearby.bvp_problem(), Contains("depends on time"));
+  CHECK_THROWS_WITH(nearby.bvp(), Contains("depends on time"));
   CHECK_THROWS_WITH(NearbyProblem(heat, {0.0}, {start}), Contains("at least 2"));
 }

@@ -60,7 +60,7 @@ TEST_CASE("a solution without superconvergent values is said to have no estimate
 
 TEST_CASE("a nearby problem scores another estimator") {
   const auto coarse = bvp::solve(burgers(), {.mesh = uniform_nodes(-2, 3, 9), .collocation_points = 7});
-  const auto solution = solve_verified(nearby_error(coarse).nearby.bvp_problem(), {.tolerance = 1e-5});
+  const auto solution = solve_verified(nearby_error(coarse).nearby.bvp(), {.tolerance = 1e-5});
   REQUIRE(solution.ok());
   CHECK(solution.error_estimate / detail::true_error(*solution.model, solution) == Approx(1.25).margin(0.75));
 }

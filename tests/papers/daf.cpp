@@ -53,7 +53,7 @@ TEST_CASE("Taylor steps have the order that is asked for") {
 TEST_CASE("a march into a blow-up stops, and says so") {
   const auto rates = [](const std::vector<Taylor>& u) { return std::vector<Taylor>{u[0] * u[0]}; };
   const auto end = march(rates, {{1}}, {0, 2}, {.step = GENERATE(0.0, 0.01)});
-  CHECK_FALSE(end.failure.empty());
+  CHECK_FALSE(end.ok());
   CHECK(end.t == Approx(1).margin(0.05));
 }
 
@@ -62,7 +62,7 @@ TEST_CASE("the DAF refuses what breaks its rules") {
   CHECK_THROWS_WITH(Daf({{1, 0}, 8}), Contains("ascend"));
   CHECK_THROWS_WITH(Daf({{0, 1}, 0}), Contains("0 intervals"));
   CHECK_THROWS_WITH(Daf({{0, 1}, 8, Extension::odd}), Contains("both must be"));
-  CHECK_THROWS_WITH(Daf({.range = {0, 1}, .intervals = 8, .degree = 7}), Contains("even"));
+  CHECK_THROWS_WITH(Daf({.domain = {0, 1}, .intervals = 8, .degree = 7}), Contains("even"));
   const Daf daf({{0, 1}, 8});
   CHECK_THROWS_WITH(daf.derivative(std::vector<double>(9), 1), Contains("9 values"));
   CHECK_THROWS_WITH(daf.value(std::vector<double>(8), 2), Contains("outside"));

@@ -18,9 +18,9 @@ namespace {
 void check_errors(const Errors& c) {
   CHECK(c.result.doubt == "");
   CHECK(c.optimized < c.richardson / 2);
-  CHECK(c.optimized <= c.result.remaining);
-  CHECK(c.finest <= c.result.bound);
-  CHECK(c.result.bound < 10 * c.finest);
+  CHECK(c.optimized <= c.result.bound);
+  CHECK(c.finest <= c.result.finest_bound);
+  CHECK(c.result.finest_bound < 10 * c.finest);
 }
 
 /// u'' = f(x) on [0, 1] by central differences, with u = 0 at the ends.
@@ -103,9 +103,9 @@ TEST_CASE("a problem's own equations extrapolate its profiles") {
     }
     CHECK(result.doubt == "");
     CHECK(after < before / 50);
-    CHECK(after <= result.remaining + 1e-14);
-    CHECK(before <= result.bound);
-    CHECK(result.bound < 2 * before);
+    CHECK(after <= result.bound + 1e-14);
+    CHECK(before <= result.finest_bound);
+    CHECK(result.finest_bound < 2 * before);
   };
   SECTION("nonlinear") {
     const double theta = 1.5171645990507543;
@@ -151,5 +151,5 @@ TEST_CASE("singular equations give a doubt and no bound") {
   const auto result =
       optimized_extrapolation({poisson(8, source), poisson(12, source)}, {uniform_nodes(0, 1, 41)}, blind);
   CHECK_THAT(result.doubt, Contains("singular"));
-  CHECK(std::isnan(result.bound));
+  CHECK(std::isnan(result.finest_bound));
 }

@@ -71,9 +71,7 @@ class Refiner {
   [[nodiscard]] Demand final_demand(Effort effort, int most_intervals) const;
   /// The tolerance that the errors are in units of.
   [[nodiscard]] double tolerance() const { return tolerance_; }
-  /// The largest error on the last mesh solved on.
-  [[nodiscard]] double roughness() const { return roughness_; }
-  /// The errors on that mesh.
+  /// The errors on the last mesh solved on.
   [[nodiscard]] const std::vector<double>& errors() const { return errors_; }
 
   Newton newton;

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <array>
-#include <functional>
-#include <span>
 #include <vector>
 
 #include <dynacol/estimators/detail/adjoint.hpp>

@@ -24,7 +24,7 @@ constexpr double reach_in_widths = 13;
 int reach(const DafOptions& options) { return static_cast<int>(std::ceil(reach_in_widths * options.width)); }
 
 double spacing(const DafOptions& options) {
-  return (options.range.to - options.range.from) / options.intervals;
+  return (options.domain.to - options.domain.from) / options.intervals;
 }
 
 int node_count(const DafOptions& options) {
@@ -79,10 +79,10 @@ void check_order(int order) {
 }  // namespace
 
 Daf::Daf(const DafOptions& options) : options_(options) {
-  const auto [from, to] = options.range;
+  const auto [from, to] = options.domain;
   if (!(from < to) || !std::isfinite(to - from)) {
     throw InputError(
-        fmt::format("the DAF's range is from {} to {}; its ends must be finite and ascend", from, to));
+        fmt::format("the DAF's domain is from {} to {}; its ends must be finite and ascend", from, to));
   }
   if (options.intervals < 1 || options.intervals > most_intervals) {
     throw InputError(
@@ -107,16 +107,16 @@ Daf::Daf(const DafOptions& options) : options_(options) {
 }
 
 Vector Daf::nodes() const {
-  auto x = uniform_nodes(options_.range.from, options_.range.to, options_.intervals + 1);
+  auto x = uniform_nodes(options_.domain.from, options_.domain.to, options_.intervals + 1);
   x.resize(node_count(options_));
   return x;
 }
 
 Vector Daf::weights(double x, int order) const {
   check_order(order);
-  const auto [from, to] = options_.range;
+  const auto [from, to] = options_.domain;
   if (!(x >= from && x <= to)) {
-    throw InputError(fmt::format("x = {} is outside the DAF's range, from {} to {}", x, from, to));
+    throw InputError(fmt::format("x = {} is outside the DAF's domain, from {} to {}", x, from, to));
   }
   const double place = (x - from) / spacing(options_);
   const int nearest = static_cast<int>(std::lround(place));

@@ -78,7 +78,7 @@ void taylor_steps(const Rates& rates, Range time, const MarchOptions& options, M
         sum = algebra::plus(series.terms[power], step, sum);
     }
     if (!finite(next)) {
-      state.failure = fmt::format("the values overflow after t = {:.6g}; try a shorter step", state.t);
+      state.message = fmt::format("the values overflow after t = {:.6g}; try a shorter step", state.t);
       return;
     }
     state.values = std::move(next);
@@ -113,7 +113,7 @@ void odeint_steps(const Rates& rates, Range time, double tolerance, Marched& sta
     if (last) step = time.to - t;
     const bool accepted = stepper.try_step(system, flat, t, step) == odeint::success;
     if (tries == most_steps || (!last && t + step == t) || !std::isfinite(algebra::largest(flat))) {
-      state.failure = fmt::format(
+      state.message = fmt::format(
           "no explicit step goes on from t = {:.6g}: the solution blows up, or the problem is stiff",
           state.t);
       return;

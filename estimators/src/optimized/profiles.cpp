@@ -80,14 +80,14 @@ Nodal discretise(const Model& model, const Vector& given, int order) {
 
 // Widens the bounds by the error of the fine grid's own solution, so that they hold against the true one.
 void add_own_error(estimators::Optimized<Vector>& result, const Equations& equations, const Nodal& better) {
-  if (!std::isfinite(result.bound)) return;
+  if (!std::isfinite(result.finest_bound)) return;
   const auto& state = result.corrected;
   const auto truncation =
       algebra::plus(better.assemble(0, state, {}, false).residual, -1, equations.residual(state));
   const double own =
       checking_margin * equations.measure(algebra::SparseLu(equations.jacobian(state)).solve(truncation));
-  result.remaining += own;
   result.bound += own;
+  result.finest_bound += own;
 }
 
 Vector scalars_of(const Model& model, const Grid& grid, const std::string& what) {

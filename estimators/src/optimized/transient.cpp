@@ -31,11 +31,11 @@ constexpr double probe_size = 1e-4;
 constexpr double stability_margin = 1.2;
 
 Vector level_at(const RunHistory& run, double t, const Field& fine) {
-  const int size = static_cast<int>(run.t.size());
+  const int size = static_cast<int>(run.times.size());
   const int count = std::min(points_in_time, size);
-  const int next = static_cast<int>(std::ranges::lower_bound(run.t, t) - run.t.begin());
+  const int next = static_cast<int>(std::ranges::lower_bound(run.times, t) - run.times.begin());
   const int first = std::clamp(next - count / 2, 0, size - count);
-  const auto weights = algebra::lagrange({run.t.begin() + first, run.t.begin() + first + count}, t);
+  const auto weights = algebra::lagrange({run.times.begin() + first, run.times.begin() + first + count}, t);
   Field level{run.levels[0].x, run.levels[0].y, Vector(run.levels[0].values.size())};
   for (int l = 0; l < count; ++l)
     level.values = plus(std::move(level.values), weights[l], run.levels[first + l].values);
@@ -47,7 +47,7 @@ class Windows {
   Windows(const std::vector<RunHistory>& runs, const Field& fine, int steps, const estimators::TimeStep& step,
           int unknowns, const OptimizedOptions& options)
       : step_(step),
-        time_{runs[0].t.front(), runs[0].t.back()},
+        time_{runs[0].times.front(), runs[0].times.back()},
         steps_(steps),
         count_(std::min(options.windows, steps)),
         unknowns_(unknowns),
@@ -173,18 +173,19 @@ class Windows {
 
 void check_run(const RunHistory& run, const RunHistory& first, const Field& fine, int unknowns,
                const std::string& what) {
-  if (run.t.size() < 2 || run.t.size() != run.levels.size()) {
+  if (run.times.size() < 2 || run.times.size() != run.levels.size()) {
     throw InputError(
         fmt::format("{} has {} times and {} levels; it needs 2 or more, and a level for each time", what,
-                    run.t.size(), run.levels.size()));
+                    run.times.size(), run.levels.size()));
   }
-  const double slack = 1e-9 * (first.t.back() - first.t.front());
-  if (!std::isfinite(algebra::largest(run.t)) ||
-      std::ranges::adjacent_find(run.t, std::greater_equal()) != run.t.end() ||
-      std::abs(run.t.front() - first.t.front()) > slack || std::abs(run.t.back() - first.t.back()) > slack) {
+  const double slack = 1e-9 * (first.times.back() - first.times.front());
+  if (!std::isfinite(algebra::largest(run.times)) ||
+      std::ranges::adjacent_find(run.times, std::greater_equal()) != run.times.end() ||
+      std::abs(run.times.front() - first.times.front()) > slack ||
+      std::abs(run.times.back() - first.times.back()) > slack) {
     throw InputError(
         fmt::format("{} has times from {} to {}; they must strictly ascend, over the same range in every run",
-                    what, run.t.front(), run.t.back()));
+                    what, run.times.front(), run.times.back()));
   }
   for (const auto& level : run.levels) {
     if (optimized::check(level, fine, what) == unknowns && level.x == run.levels[0].x &&

@@ -195,18 +195,18 @@ void conclude(estimators::Optimized<Vector>& result, const Vector& finest, const
   // Beyond this, the bound says more of the stability constant than of the error.
   constexpr double loose = 9;
   result.error = algebra::plus(finest, -1, result.corrected);
-  result.remaining = result.stability * result.residual;
+  result.bound = result.stability * result.residual;
   const double estimate = measure(result.error);
-  result.bound = estimate + result.remaining;
+  result.finest_bound = estimate + result.bound;
   if (!result.doubt.empty()) return;
-  if (!std::isfinite(result.bound)) {
+  if (!std::isfinite(result.finest_bound)) {
     result.doubt =
         "there is no bound: the equations on the fine grid are singular, or not finite near these solutions";
-  } else if (result.remaining > loose * estimate && result.remaining > 1e-10 * measure(finest)) {
+  } else if (result.bound > loose * estimate && result.bound > 1e-10 * measure(finest)) {
     result.doubt = fmt::format(
         "the combination may be off by {:.2g}, against a correction of {:.2g}; try more modes, "
         "more relaxation or finer solutions",
-        result.remaining, estimate);
+        result.bound, estimate);
   }
 }
 

@@ -54,7 +54,7 @@ Vector SineWave::solve(double t) const {
     return std::vector<Taylor>{nu * daf.derivative(u[0], 2) - u[0] * daf.derivative(u[0], 1)};
   };
   const auto end = march(rates, {start}, {0, t}, method);
-  return end.failure.empty() ? end.values[0] : Vector(start.size(), std::nan(""));
+  return end.ok() ? end.values[0] : Vector(start.size(), std::nan(""));
 }
 
 Vector SineWave::errors(const Vector& values, double t, int points) const {
@@ -94,7 +94,7 @@ double square_error(double nu, int intervals, double t, const estimators::MarchO
   const auto truth = solution(t);
   namespace algebra = detail::algebra;
   const auto error = [&](int i) { return algebra::largest(algebra::plus(end.values[i], -1, truth[i])); };
-  return end.failure.empty() ? std::max(error(0), error(1)) : std::nan("");
+  return end.ok() ? std::max(error(0), error(1)) : std::nan("");
 }
 
 }  // namespace dynacol::reproduce::burgers_daf

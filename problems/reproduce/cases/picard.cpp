@@ -67,7 +67,7 @@ estimators::RunHistory run(const Code& code, int cells, int steps) {
   const auto step = code.step(history.levels[0]);
   for (int n = 0; n < steps; ++n) {
     const auto& last = history.levels.back();
-    history.levels.push_back({last.x, last.y, step(last.values, history.t[n], history.t[n + 1])});
+    history.levels.push_back({last.x, last.y, step(last.values, history.times[n], history.times[n + 1])});
   }
   return history;
 }

@@ -9,7 +9,7 @@ namespace dynacol {
 /// How a solve ended.
 enum class Status {
   solved,     ///< It reached the end.
-  stopped,    ///< The problem's `stop_when` came true. This is a success.
+  stopped,    ///< `stop_when` came true, or `bvp::follow` took its `max_steps`. This is a success.
   cancelled,  ///< The observer asked it to stop.
   failed,     ///< It gave up; the message says why.
 };

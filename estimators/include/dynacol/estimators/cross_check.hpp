@@ -2,7 +2,6 @@
 
 #include <limits>
 #include <string>
-#include <vector>
 
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/estimators/estimate.hpp>

@@ -32,7 +32,7 @@ enum class Extension {
 
 /// A uniform grid and the kernel on it.
 struct DafOptions {
-  Range range;                            ///< From the first node to the last, or one period.
+  Range domain;                           ///< From the first node to the last, or one period.
   int intervals = 0;                      ///< A periodic grid has this many nodes, any other one more.
   Extension left = Extension::periodic;   ///< Before the first node.
   Extension right = Extension::periodic;  ///< After the last node.
@@ -49,7 +49,7 @@ class Daf {
 
   /// The grid's nodes.
   [[nodiscard]] std::vector<double> nodes() const;
-  /// The value, or a derivative of order up to 8, at any x in the range.
+  /// The value, or a derivative of order up to 8, at any x in the domain.
   [[nodiscard]] double value(const std::vector<double>& values, double x, int order = 0) const;
   /// The weight of each node in that value.
   [[nodiscard]] std::vector<double> weights(double x, int order = 0) const;
@@ -79,7 +79,10 @@ struct MarchOptions {
 struct Marched {
   std::vector<std::vector<double>> values;  ///< Indexed [unknown][node].
   double t = 0;                             ///< The time of those values.
-  std::string failure;                      ///< Why it stopped short. Empty if it did not.
+  std::string message;                      ///< For a person: why it stopped short. Empty if it did not.
+
+  /// True where it reached the end.
+  [[nodiscard]] bool ok() const { return message.empty(); }
 };
 
 /// Marches `values[unknown][node]` over a range of time. Throws InputError for options that break a rule.

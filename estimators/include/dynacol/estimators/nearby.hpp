@@ -20,11 +20,10 @@ namespace dynacol::estimators {
 
 /// How near a nearby problem is to the original. Each figure is the worst over the equations and the times.
 struct Nearness {
-  double distance = 0;        ///< The largest gap between fit and data, as a fraction of the largest value.
-  double largest_source = 0;  ///< The source term's largest size.
-  double rms_source = 0;      ///< Its root mean square over x.
-  double relative_source =
-      0;  ///< The largest source as a fraction of the largest sum of the equation's terms.
+  double distance = 0;         ///< The largest gap between fit and data, as a fraction of the largest value.
+  double largest_source = 0;   ///< The source term's largest size.
+  double rms_source = 0;       ///< Its root mean square over x.
+  double relative_source = 0;  ///< Its largest size, over the largest sum of the equation's terms.
 };
 
 /// A problem whose exact solution is a spline fit to a computed one: the original, with a small source term.
@@ -49,9 +48,9 @@ class NearbyProblem {
   [[nodiscard]] const std::string& doubt() const { return doubt_; }
 
   /// A steady one as a problem for `bvp::solve`, with its exact solution.
-  [[nodiscard]] bvp::Problem bvp_problem() const;
+  [[nodiscard]] bvp::Problem bvp() const;
   /// A time-dependent one as a problem for `pde::solve`, with its exact solution.
-  [[nodiscard]] pde::Problem pde_problem() const;
+  [[nodiscard]] pde::Problem pde() const;
 
   /// The error of `original`, given what the same code makes of this problem on the same nodes, at time t.
   [[nodiscard]] Estimate<Grid> estimate(const Grid& original, const Grid& nearby, double t = 0) const;

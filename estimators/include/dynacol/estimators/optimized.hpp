@@ -32,16 +32,19 @@ struct OptimizedOptions {
   std::optional<double> stability = {};  ///< The stability constant, if it is known. Empty measures it.
 };
 
-/// `corrected` is the best combination, and `error` the finest solution's, both on the fine grid. Errors are
-/// reckoned from the solution that the code would give on that grid.
+/// The outcome of an optimized extrapolation. `corrected` is the best combination, and `error` the finest
+/// solution's, both on the fine grid. Errors are reckoned from the solution that the code would give on that
+/// grid.
 template <class Value>
 struct Optimized : Estimate<Value> {
-  double bound = std::numeric_limits<double>::quiet_NaN();  ///< On the norm of the finest solution's error.
-  double remaining =
-      std::numeric_limits<double>::quiet_NaN();  ///< On that of `corrected`: the next two's product.
-  double stability =
-      std::numeric_limits<double>::quiet_NaN();  ///< The most error that a unit residual causes.
-  double residual = std::numeric_limits<double>::quiet_NaN();  ///< The norm of the combination's residual.
+  /// On the norm of the finest solution's error.
+  double finest_bound = std::numeric_limits<double>::quiet_NaN();
+  /// On the norm of the error of `corrected`: `stability` times `residual`.
+  double bound = std::numeric_limits<double>::quiet_NaN();
+  /// The most error that a unit residual causes.
+  double stability = std::numeric_limits<double>::quiet_NaN();
+  /// The norm of the combination's residual.
+  double residual = std::numeric_limits<double>::quiet_NaN();
 };
 
 /// The residual of a code's discrete equations on the fine grid, laid out like the values.
@@ -62,7 +65,7 @@ using Residual = std::function<std::vector<double>(const std::vector<double>& va
 
 /// A run of a time-dependent code.
 struct RunHistory {
-  std::vector<double> t;      ///< Ascending.
+  std::vector<double> times;  ///< Ascending.
   std::vector<Field> levels;  ///< At those times, all on one grid.
 };
 

@@ -13,11 +13,11 @@ class InputError : public std::invalid_argument {
 
 /// A closed range of x, of t or of a parameter.
 struct Range {
-  double from = 0;
-  double to = 0;
+  double from = 0;  ///< Where it starts.
+  double to = 0;    ///< Where it ends.
 };
 
-/// Which limit to take at a point where a function may jump.
+/// Which limit to take where a function may jump: that from the left, or that from the right.
 enum class Side { before, after };
 
 }  // namespace dynacol

@@ -4,6 +4,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include <dynacol/bvp/problem.hpp>
 #include <dynacol/lib/types.hpp>

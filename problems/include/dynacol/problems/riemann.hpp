@@ -16,8 +16,9 @@ class Riemann {
  public:
   /// One of its three waves.
   struct Wave {
+    /// The middle wave is the contact; each outer one is a shock or a rarefaction.
     enum class Kind { shock, contact, rarefaction };
-    Kind kind;     ///< What it is.
+    Kind kind;     ///< Which of those it is.
     double first;  ///< The speed of its left edge.
     double last;   ///< The speed of its right edge, which differs only in a rarefaction.
     Gas left;      ///< The state to its left.

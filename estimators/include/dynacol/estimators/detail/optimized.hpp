@@ -78,8 +78,8 @@ template <class Convert>
 [[nodiscard]] auto converted(const estimators::Optimized<Vector>& result, const Convert& convert) {
   return estimators::Optimized<decltype(convert(result.error))>{
       {convert(result.error), convert(result.corrected), result.doubt},
+      result.finest_bound,
       result.bound,
-      result.remaining,
       result.stability,
       result.residual};
 }
