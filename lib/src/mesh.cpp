@@ -7,9 +7,11 @@
 
 namespace dynacol::detail {
 
-double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors) {
+double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors,
+                       std::span<const Allowance> allowances) {
   // Dropping s^p costs 2^(1 - p) at best. Collocation of each order misses the best by about these factors.
-  constexpr std::array<double, 5> excess = {2, 1, 1, 2, 6};
+  // Order 4 has ten times its own, since what it fails to conserve moves fronts.
+  constexpr std::array<double, 5> excess = {2, 1, 1, 2, 60};
   // The top term vanishes by symmetry at a peak or a front's centre. The one below then stands in for it,
   // shrunk as the terms have been shrinking, but at least by this much.
   constexpr double slowest_decay = 0.2;
@@ -21,6 +23,7 @@ double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vec
     const int p = pieces.degrees[u];
     const double weight = excess.at(pieces.orders[u]) * 2 / (1 << p) / measure.tolerances[u];
     const double scale = measure.absolute[u] * measure.scales[u] + tiny;
+    const auto allowance = std::ranges::find(allowances, u, &Allowance::unknown);
     for (int i = 0; i < intervals; ++i) {
       const double* c = pieces.piece(i, u);
       double top = std::abs(c[p]);
@@ -29,7 +32,11 @@ double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vec
         top = std::max(
             top, next * std::min(slowest_decay, next / (std::abs(c[p - 2]) + std::abs(c[p - 3]) + tiny)));
       }
-      const double error = weight * top / (scale + std::abs(c[0]));
+      const double more =
+          allowance == allowances.end()
+              ? 0
+              : allowance->size / std::pow(pieces.mesh[i + 1] - pieces.mesh[i], allowance->power);
+      const double error = weight * top / (scale + more + std::abs(c[0]));
       errors[i] = std::max(errors[i], error);
       sum += error;
     }

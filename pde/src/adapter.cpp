@@ -101,11 +101,11 @@ void Adapter::watch(Range time) {
   }
 }
 
-double Adapter::estimate(const Piecewise& pieces) {
+double Adapter::estimate(const Piecewise& pieces, std::span<const Allowance> allowances) {
   if (!options_.mesh.empty()) return 0;
   const Metered metered("mesh");
   estimated_ = &pieces;
-  const double worst = top_term_errors(pieces, collocation_.measure, errors_);
+  const double worst = top_term_errors(pieces, collocation_.measure, errors_, allowances);
   return std::max(worst, mark_spots(pieces.mesh));
 }
 

@@ -37,7 +37,7 @@ class Adapter {
   [[nodiscard]] std::vector<double> first_mesh() const;
 
   /// The largest error of any interval, in units of the tolerance; 0 if the mesh is the user's.
-  double estimate(const Piecewise& pieces);
+  double estimate(const Piecewise& pieces, std::span<const Allowance> allowances = {});
   [[nodiscard]] const std::vector<double>& errors() const { return errors_; }
 
   // These go by the last estimate, whose pieces must still live, and take the mesh that it was made on.

@@ -4,8 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "terms.hpp"
-
 namespace dynacol::detail {
 namespace {
 
@@ -24,6 +22,7 @@ Corrector::Corrector(Collocation& collocation, Frame& frame)
       collocation_(collocation),
       frame_(frame),
       evolving_(evolving(collocation.model())),
+      velocities_(velocities(collocation.model())),
       magnitudes_(floors.size()) {
   const Model& model = collocation.model();
   linear_ = model.equations->shape().linear && (!model.conditions || model.conditions->shape().linear);
@@ -46,6 +45,7 @@ void Corrector::set_stage(const Stage& stage, Sampled& next) {
   collocation_.set_time(std::clamp(origin + stage.t, window.from, window.to), stage.alpha, stage.past);
   before_.fit(collocation_.size());
   next.level->t = stage.t;
+  alpha_ = stage.alpha;
   flaw.reset();
 }
 
@@ -77,12 +77,44 @@ bool Corrector::forgiving() const {
   return !frame_[frame_.known() - 1].on_lines && std::ranges::find(evolving_, false) != evolving_.end();
 }
 
+/// The size of a velocity, for each unit of frequency, that goes with the scale of what it moves. One that is
+/// the user's own unknown is held more tightly than a hidden one.
+double Corrector::swing(const Velocity& velocity) const {
+  constexpr double if_wanted = 0.1;
+  constexpr double if_hidden = 20;
+  const Model& model = collocation_.model();
+  const double ratio =
+      std::abs(collocation_.jacobian(velocity.rate)[0] / collocation_.jacobian(velocity.value)[0]);
+  const bool hidden = velocity.unknown >= model.size() - model.hidden;
+  return std::isfinite(ratio) ? (hidden ? 1 : wanted) * ratio * collocation_.measure.scales[velocity.of] : 0;
+}
+
+std::span<const Allowance> Corrector::allowances() {
+  allowances_.clear();
+  for (const Velocity& velocity : velocities_) {
+    const auto at = [&](int entry) { return collocation_.jacobian(entry)[0]; };
+    // A wave of one radian in an interval of width h has this frequency over h^(order / 2).
+    const double speed = std::sqrt(
+        std::abs(at(velocity.stiffness) * at(velocity.value) / (at(velocity.inertia) * at(velocity.rate))));
+    const double power = collocation_.model().unknowns[velocity.of].order / 2.0;
+    if (std::isfinite(speed)) allowances_.push_back({velocity.unknown, swing(velocity) * speed, power});
+  }
+  return allowances_;
+}
+
 double Corrector::miss(const double* solution, const double* expected) const {
   constexpr double forgiven = 30;
   const double share = forgiving() ? 1 / forgiven : 1;
   double largest = 0;
   for (int i = 0; i < std::ssize(evolving_); ++i) {
-    largest = std::max(largest, collocation_.distance(solution, expected, i) * (evolving_[i] ? 1 : share));
+    double weight = evolving_[i] ? 1 : share;
+    for (const Velocity& velocity : velocities_) {
+      // Waves that limit a step turn by a tenth of a radian in it, or more; alpha is some 4 over the step.
+      constexpr double slowest = 1.0 / 40;
+      const double scale = collocation_.measure.scales[i] + std::numeric_limits<double>::min();
+      if (velocity.unknown == i) weight = scale / (scale + swing(velocity) * slowest * alpha_);
+    }
+    largest = std::max(largest, collocation_.distance(solution, expected, i) * weight);
   }
   return largest;
 }
@@ -111,7 +143,7 @@ bool Corrector::solve(const Stage& stage, Sampled& next) {
     if (iterations == 1) (fresh ? curvature_ : staleness_) = fresh ? rate / previous : rate;
     fresh = fresh || refresh;
   }
-  if (std::isfinite(change) && (iterations > 1 || forgiving())) {
+  if (std::isfinite(change) && (iterations > 1 || forgiving() || !velocities_.empty())) {
     from_guess_ = miss(next.samples.data(), (iterations > 1 ? guess_ : before_).data());
   }
   // Factors that took three iterations have cost more than new ones would.

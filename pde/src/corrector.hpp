@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "frame.hpp"
+#include "terms.hpp"
 
 namespace dynacol::detail {
 
@@ -48,6 +49,8 @@ class Corrector {
   [[nodiscard]] double miss(const double* solution, const double* expected) const;
   /// The same for the last solution and its guess.
   [[nodiscard]] double guess_miss() const { return from_guess_; }
+  /// After a solve: what each Velocity is allowed in narrow intervals.
+  [[nodiscard]] std::span<const Allowance> allowances();
   /// Whether the collocation's Jacobian and the last iterate are of the present lines.
   [[nodiscard]] bool has_iterate() const { return iterated_lines_ == frame_.changes(); }
   /// If so: where the last iteration changed most.
@@ -63,11 +66,15 @@ class Corrector {
   void set_stage(const Stage& stage, Sampled& next);
   double step(Sampled& next, bool fresh);
   [[nodiscard]] bool forgiving() const;
+  [[nodiscard]] double swing(const Velocity& velocity) const;
 
   Collocation& collocation_;
   Frame& frame_;
   bool linear_;
   std::vector<bool> evolving_;
+  std::vector<Velocity> velocities_;
+  std::vector<Allowance> allowances_;
+  double alpha_ = 0;  ///< Of the last stage.
   std::vector<double> magnitudes_;
   const double* latest_ = nullptr;  ///< The last iterate...
   Buffer before_;                   ///< ...and the one before.

@@ -46,7 +46,8 @@ void Integrator::step() {
   const double from = frame_.now();
   const double t = next_end();
   const double in_time = stepper_->attempt(t);
-  const double in_space = std::isfinite(in_time) ? adapter_.estimate(next_.level->pieces) : 0;
+  const double in_space =
+      std::isfinite(in_time) ? adapter_.estimate(next_.level->pieces, corrector_.allowances()) : 0;
   const double safe_share =
       in_time <= 1 && !fixed() ? guard_.safe_share(stepper_->stage(), next_.samples.data()) : 1;
   if (in_time > 1 || in_space > space_limit || safe_share < 1)

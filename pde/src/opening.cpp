@@ -177,10 +177,10 @@ bool Opening::solve_resolved(double step) {
   bool fresh = true;
   for (int pass = 0, trims = 0; pass < most_passes; ++pass) {
     if (!solve(step)) return false;
-    double error = adapter_.estimate(bench_.next.level->pieces);
+    double error = adapter_.estimate(bench_.next.level->pieces, bench_.corrector.allowances());
     if (error > layer_error && pass % 4 == 0) {
       bench_.corrector.respect_rounding(stage_, bench_.next);
-      error = adapter_.estimate(bench_.next.level->pieces);
+      error = adapter_.estimate(bench_.next.level->pieces, bench_.corrector.allowances());
     }
     const auto& mesh = bench_.collocation.mesh();
     if (error <= 1 && (fresh || ++trims > most_trims || !adapter_.wasteful(mesh, bold_widening))) return true;

@@ -87,7 +87,8 @@ int choose_points(const Model& model, const Options& options) {
                                                                    : 8;
   // An unknown of a low order has a low degree.
   if (lowest.order < 2 && model.size() <= 8) points = std::min(points + 2, 8);
-  return std::max(points, highest.order > 2 ? 6 : 4);
+  // A high order leaves few points beyond its own.
+  return highest.order > 2 ? std::min(points + 2, 8) : points;
 }
 
 }  // namespace

@@ -15,13 +15,38 @@ std::vector<bool> evolving(const Model& model) {
   return found;
 }
 
-int own_entry(const Model& model, int unknown, int dx, bool dt) {
+namespace {
+
+int find_entry(const Model& model, int equation, const Input& input) {
   const Shape& shape = model.equations->shape();
   const auto found = std::ranges::find_if(shape.entries, [&](const Entry& entry) {
-    return entry.output == unknown &&
-           shape.inputs[entry.input] == Input{.index = unknown, .dx = dx, .dt = dt};
+    return entry.output == equation && shape.inputs[entry.input] == input;
   });
   return found == shape.entries.end() ? -1 : static_cast<int>(found - shape.entries.begin());
+}
+
+}  // namespace
+
+int own_entry(const Model& model, int unknown, int dx, bool dt) {
+  return find_entry(model, unknown, {.index = unknown, .dx = dx, .dt = dt});
+}
+
+std::vector<Velocity> velocities(const Model& model) {
+  std::vector<Velocity> found;
+  for (int v = 0; v < model.size(); ++v) {
+    for (int u = 0; u < model.size() && model.unknowns[v].order == 0; ++u) {
+      const int order = model.unknowns[u].order;
+      if (order == 0) continue;
+      const Velocity pair{v,
+                          u,
+                          own_entry(model, v, 0),
+                          find_entry(model, v, {.index = u, .dt = true}),
+                          find_entry(model, u, {.index = v, .dt = true}),
+                          own_entry(model, u, order)};
+      if (std::min({pair.value, pair.rate, pair.inertia, pair.stiffness}) >= 0) found.push_back(pair);
+    }
+  }
+  return found;
 }
 
 std::optional<Principal> principal(const Model& model, int unknown) {

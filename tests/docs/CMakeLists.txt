@@ -1,5 +1,5 @@
 # The pages whose C++ examples are compiled and run.
-set(pages docs/cpp.md docs/bvp.md docs/long-runs.md docs/pictures.md docs/adjoint.md docs/optimized-extrapolation.md docs/daf.md docs/estimators.md docs/other-codes.md)
+set(pages README.md docs/cpp.md docs/bvp.md docs/long-runs.md docs/pictures.md docs/adjoint.md docs/optimized-extrapolation.md docs/daf.md docs/estimators.md docs/other-codes.md)
 
 foreach(page IN LISTS pages)
   get_filename_component(name ${page} NAME_WE)

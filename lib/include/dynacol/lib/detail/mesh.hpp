@@ -15,9 +15,17 @@ struct Measure {
   std::vector<double> absolute;  ///< 1, unless errors in small values will grow.
 };
 
+/// In an interval of width h, an unknown's scale is larger by `size / h^power`.
+struct Allowance {
+  int unknown = 0;
+  double size = 0;
+  double power = 0;
+};
+
 /// For each interval, the size of the pieces' top terms in units of the tolerance: the error that one degree
 /// less would have. It steers meshes, and proves nothing. Returns the largest, or NaN if any is.
-double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors);
+double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors,
+                       std::span<const Allowance> allowances = {});
 
 /// Makes meshes from wishes for the size of their intervals. It keeps its memory from one to the next.
 class Mesher {
