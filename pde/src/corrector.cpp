@@ -86,7 +86,9 @@ double Corrector::swing(const Velocity& velocity) const {
   const double ratio =
       std::abs(collocation_.jacobian(velocity.rate)[0] / collocation_.jacobian(velocity.value)[0]);
   const bool hidden = velocity.unknown >= model.size() - model.hidden;
-  return std::isfinite(ratio) ? (hidden ? 1 : wanted) * ratio * collocation_.measure.scales[velocity.of] : 0;
+  return std::isfinite(ratio)
+             ? (hidden ? if_hidden : if_wanted) * ratio * collocation_.measure.scales[velocity.of]
+             : 0;
 }
 
 std::span<const Allowance> Corrector::allowances() {

@@ -186,7 +186,7 @@ int main(void) {
   CHECK(from_c[5].back() == Approx(2 - std::sin(1.25) - 0.1).epsilon(1e-6));
 }
 
-TEST_CASE("--verify holds every column to the tolerance, and writes the error") {
+TEST_CASE("solve --verify holds every column to the tolerance, and writes the error") {
   const Shell shell;
   shell.write("heat.toml", R"toml(
 unknowns    = "u"
@@ -215,7 +215,7 @@ definitions = { heat = "integral(u^2)" }
   refused(shell, "dynacol solve heat.toml --error-csv error.csv", "needs --verify");
 }
 
-TEST_CASE("--verify writes its best result where the tolerance cannot be met") {
+TEST_CASE("solve --verify writes its best result where the tolerance cannot be met") {
   const Shell shell;
   shell.write("sine.toml", sine);
   const auto ran =

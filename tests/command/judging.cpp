@@ -48,7 +48,7 @@ struct Folder : Shell {
 
 }  // namespace
 
-TEST_CASE("--quantity corrects, and differentiates in the end time and in the quantity itself") {
+TEST_CASE("solve --quantity corrects, and differentiates in the end time and in the quantity itself") {
   const Folder folder;
   const auto flux =
       folder
@@ -65,7 +65,7 @@ TEST_CASE("--quantity corrects, and differentiates in the end time and in the qu
   CHECK(folder("ls pictures/quantity-1.png*").status == 0);
 }
 
-TEST_CASE("--quantity holds the time fixed after stop_when") {
+TEST_CASE("solve --quantity holds the time fixed after stop_when") {
   const Folder folder;
   const auto summary = folder.summary(
       "(echo \"stop_when = 'u(0.5) < 0.5'\"; cat rod.toml) > p.toml; dynacol solve p.toml --quantity "

@@ -113,19 +113,29 @@ TEST_CASE("a sensitivity to the start of a short pulse is as good as any other")
 }
 
 TEST_CASE("on the catalogue the bound holds and is tight, and the correction gains a digit", "[slow]") {
-  const double tolerance = 1e-4;
+  constexpr double rounding = 1e-12;
+  int runs = 0;
+  int gains = 0;
   for (const auto& [name, problem, time] : problems::catalogue()) {
     if (!problem.model()->exact || name == "shock-tube") continue;
-    const auto solution = pde::solve(problem, time, {.tolerance = tolerance});
-    // The middle mesh point lies where the solution is steep.
-    const auto mesh = solution.at(time.to).mesh();
-    const double x = std::lerp(mesh[mesh.size() / 2], mesh[mesh.size() / 2 + 1], 0.3);
-    const auto found = adjoint(solution, Quantity::value(0, x));
-    const double truth = exact(problem, x, time.to);
-    CAPTURE(name, x);
-    check_estimate(found, truth, 1e-12);
-    CHECK(found.bound <= std::max(100 * std::abs(found.value - truth), 10 * tolerance));
+    for (const double tolerance : {1e-3, 1e-4}) {
+      const auto solution = pde::solve(problem, time, {.tolerance = tolerance});
+      // The middle mesh point lies where the solution is steep.
+      const auto mesh = solution.at(time.to).mesh();
+      const double x = std::lerp(mesh[mesh.size() / 2], mesh[mesh.size() / 2 + 1], 0.3);
+      const auto found = adjoint(solution, Quantity::value(0, x));
+      const double truth = exact(problem, x, time.to);
+      CAPTURE(name, tolerance, x, found.value - truth, found.corrected - truth, found.bound);
+      CHECK(found.doubt == "");
+      CHECK(std::abs(found.corrected - truth) <= found.bound + rounding);
+      CHECK(found.bound <= std::max(100 * std::abs(found.value - truth), 10 * tolerance));
+      ++runs;
+      // Where the error happens to pass through zero, there is no digit to gain.
+      if (std::abs(found.corrected - truth) <= std::abs(found.value - truth) / 10 + rounding) ++gains;
+    }
   }
+  CHECK(runs >= 10);
+  CHECK(10 * gains >= 9 * runs);
 }
 
 TEST_CASE("the bound holds on random systems of mixed orders", "[slow]") {

@@ -153,6 +153,19 @@ TEST_CASE("a step is carried along without smearing") {
   }
 }
 
+TEST_CASE("a string that is suddenly loaded sags and swings back", "[slow]") {
+  const auto problem = pde::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
+                           .equations([](F u) { return u.tt() == u.xx() - 1; })
+                           .left([](F u) { return u; })
+                           .right([](F u) { return u; })
+                           .initial([](F /*x*/) { return 0; })
+                           .initial_rate([](F /*x*/) { return 0; });
+  const auto solution = solved(problem, {0, 2}, {.tolerance = 1e-5});
+  // After half a period it hangs twice as low as at rest.
+  CHECK(solution(0.3, 1)[0] == Approx(-0.3 * 0.7).margin(1e-4));
+  CHECK(solution(0.3, 2)[0] == Approx(0).margin(1e-4));
+}
+
 TEST_CASE("water soaks into a dry medium from an end that is suddenly wet", "[slow]") {
   const auto problem = pde::Problem({.unknowns = {{"u"}}, .domain = {0, 2}})
                            .equations([](F u) { return u.t() == dx(u * u.x()); })
