@@ -57,6 +57,7 @@ void Integrator::step() {
   const double growth = stepper_->accept(in_time, span);
   const int count = static_cast<int>(span.levels.size());
   pace_.step = fixed() ? options_.step : (t - from) * (failures_ > 0 ? std::min(growth, 1.0) : growth);
+  if (!fixed()) pace_.step = std::min(pace_.step, onset_.accepted(t, std::max(in_time, in_space)));
   failures_ = 0;
   span.from = from;
   adapt_lines(in_space, count);
@@ -103,7 +104,9 @@ void Integrator::reject(double t, double in_time, double in_space, double safe_s
     degeneracy_.suspect();
     if (std::isfinite(in_time)) respect_rounding();
   }
-  if (!fixed()) {
+  if (!fixed() && failures_ < most_failures / 2 && onset_.rejected(t)) {
+    pace_.step = step / 2;
+  } else if (!fixed()) {
     pace_.step = step * (safe_share < 1  ? safe_share
                          : in_time > 1   ? stepper_->reject(in_time)
                          : failures_ > 2 ? 0.5

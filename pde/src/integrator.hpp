@@ -67,6 +67,7 @@ class Integrator {
   Degeneracy degeneracy_;
   Tails tails_;
   Schedule schedule_;
+  Onset onset_;
   Event event_;
   std::optional<Motion> motion_;
   std::unique_ptr<Stepper> stepper_;

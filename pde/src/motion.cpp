@@ -95,6 +95,18 @@ double Motion::change(const std::vector<double>* velocity) const {
   return std::sqrt(std::max(sum, 0.0));
 }
 
+/// The size of u_x times the difference of the new velocity over an interval. Lines can mimic a decay by
+/// pulling the mesh apart, which gains nothing.
+double Motion::strain() const {
+  const Moments& m = moments_;
+  double sum = 0;
+  for (std::size_t i = 0; i + 1 < velocity_.size(); ++i) {
+    const double apart = velocity_[i + 1] - velocity_[i];
+    sum += apart * apart * (m.left_left[i] + 2 * m.left_right[i] + m.right_right[i]);
+  }
+  return std::sqrt(sum);
+}
+
 /// Solves the factorized tridiagonal system for the inner points, with zero at the ends.
 void Motion::solve_chain(std::vector<double>& side) const {
   const std::size_t n = side.size() - 1;
@@ -197,7 +209,11 @@ bool Motion::choose(int count, bool free, double step) {
   const double best = change(&velocity_);
   const double present = std::sqrt(moments_.rate_rate);
   const double still = frame_.moves() ? change(nullptr) : present;
-  if (best < worth_moving * still) return free || best < worth_turning * present;
+  // To start moving, the strain counts too; and twice as much where the mesh is so small that nothing is
+  // thin.
+  constexpr int small_mesh = 12;
+  const double straining = frame_.moves() ? 0 : strain() / (collocation_.intervals() <= small_mesh ? 2 : 4);
+  if (std::hypot(best, straining) < worth_moving * still) return free || best < worth_turning * present;
   std::ranges::fill(velocity_, 0);
   return frame_.moves() && (free || present > still);
 }

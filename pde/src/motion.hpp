@@ -38,6 +38,7 @@ class Motion {
   void solve_chain(std::vector<double>& side) const;
   bool limit(std::vector<double>& velocity) const;
   [[nodiscard]] double change(const std::vector<double>* velocity) const;
+  [[nodiscard]] double strain() const;
 
   const Collocation& collocation_;
   const Frame& frame_;

@@ -23,11 +23,11 @@ constexpr double layer_error = 30;
 
 }  // namespace
 
-Opening::Opening(const Workbench& bench, Adapter& adapter, double tolerance, double end)
+Opening::Opening(const Workbench& bench, Adapter& adapter, double tolerance)
     : bench_(bench),
       adapter_(adapter),
       tolerance_(tolerance),
-      end_(end),
+
       evolving_(evolving(bench.collocation.model())) {}
 
 void Opening::aim(double step) {
@@ -108,7 +108,7 @@ void Opening::find_floors(double horizon, double limit) {
   // A pulse that comes after the solution is first wanted counts only if nothing at all happens before.
   const auto first = std::ranges::upper_bound(model.kinks, now);
   const double reach =
-      unsized() && first != model.kinks.end() ? std::min(2 * (*first - now), end_ - now) : horizon;
+      unsized() && first != model.kinks.end() ? std::min(2 * (*first - now), bench_.end - now) : horizon;
   if (reach != horizon) look(reach);
   const std::ptrdiff_t count = std::upper_bound(first, model.kinks.end(), now + reach) - first;
   for (std::ptrdiff_t j = 0; j < count; j += 1 + count / most_kinks) look(first[j] - now);

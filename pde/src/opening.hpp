@@ -13,7 +13,7 @@ namespace dynacol::detail {
 /// the mean where they are not.
 class Opening {
  public:
-  Opening(const Workbench& bench, Adapter& adapter, double tolerance, double end);
+  Opening(const Workbench& bench, Adapter& adapter, double tolerance);
 
   /// Solves for `bench.next`. `horizon` is the time until the solution is first wanted, and `limit` that
   /// until the next stop. Returns true if the lone level is fit to extrapolate from, with the new one.
@@ -39,7 +39,6 @@ class Opening {
   Workbench bench_;
   Adapter& adapter_;
   double tolerance_;
-  double end_;  ///< Of the run.
   std::vector<bool> evolving_;
   bool mended_ = false;
   bool rough_ = false;      ///< The step has made a layer.

@@ -13,6 +13,7 @@ struct Workbench {
   Corrector& corrector;
   Sampled& next;  ///< The level being tried.
   Pace& pace;
+  double end;  ///< Of the run.
 };
 
 /// A formula for steps along the frame's lines. The frame has two levels or more, unless the step is fixed.

@@ -27,8 +27,8 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       frame_(collocation_, options.history),
       corrector_(collocation_, frame_),
       adapter_(collocation_, frame_, options, outcome_.statistics),
-      bench_{collocation_, frame_, corrector_, next_, pace_},
-      opening_(bench_, adapter_, std::max(options.tolerance, least_tolerance), time.to),
+      bench_{collocation_, frame_, corrector_, next_, pace_, time.to},
+      opening_(bench_, adapter_, std::max(options.tolerance, least_tolerance)),
       guard_(collocation_, frame_, corrector_),
       upwinding_(collocation_),
       degeneracy_(collocation_, time.to - time.from, outcome_.warnings),
@@ -206,6 +206,7 @@ void Integrator::open() {
   constexpr double leap = 100;
   pace_ = {leap * (frame_.now() - from), 1, 0, 0};
   until_motion_ = motion_rest_ = 0;
+  onset_ = {};
   if (!fit) frame_.keep(1);
   record(span);
 }
