@@ -158,8 +158,10 @@ Layout lay_out(const Figure& figure) {
   }
   for (int row = rows - 1; row >= 0; --row) {
     layout.height += below[row] + height;
-    for (int i = row * columns; i < std::min(panels, (row + 1) * columns); ++i)
+    for (int i = row * columns; i < std::min(panels, (row + 1) * columns); ++i) {
       layout.frames[i].up = {layout.height - height, layout.height};
+      layout.frames[i].x_label = layout.height - height - 1.85 * line_height;
+    }
     layout.height += above[row];
   }
   if (!figure.title.empty()) layout.height += 1.4 * line_height;

@@ -147,7 +147,8 @@ void write_panel(Gnuplot& out, const Panel& panel, const Frame& frame, const Lay
                      frame.up.from / page.height, frame.up.to / page.height);
   out << "set title " << quote(panel.title) << " noenhanced offset 0,-0.7\n";
   out << "set key at graph 1.01, graph 1 left top Left reverse samplen 2 spacing 1.15 noenhanced\n";
-  out << "set xlabel " << quote(panel.x.label) << " noenhanced\n";
+  out << fmt::format("set label 4 {} at graph 0.5, screen {:.5f} center noenhanced\n", quote(panel.x.label),
+                     frame.x_label / page.height);
   write_label(out, 2, panel.y.label, frame.y_label / page.width);
   write_label(out, 3, panel.map ? panel.map->label : "", frame.colour_label / page.width);
   write_axis(out, "x", panel.x, frame.x);
@@ -176,6 +177,7 @@ void write_script(std::FILE* script, const std::vector<Figure>& frames, Format f
   out << std::defaultfloat << std::setprecision(15);
   const Layout first = lay_out(frames.front());
   out << "set terminal " << terminal(format, first) << '\n' << common_settings;
+  if (format == Format::svg) out << "set xtics offset 0,0.4\n";  // Its lines of text are taller.
   for (const Figure& figure : frames) {
     const Layout page = lay_out(figure);
     out << "set multiplot\n";

@@ -25,7 +25,8 @@ struct Frame {
   Scale x;
   Scale y;
   Scale colour;
-  double y_label = 0;  ///< Where across the page the labels of these two stand.
+  double x_label = 0;  ///< How far up the page it stands.
+  double y_label = 0;  ///< How far across the page it stands, like the next.
   double colour_label = 0;
 };
 
