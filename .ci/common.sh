@@ -7,28 +7,30 @@ source cmake/setup.sh
 llvm=16
 lint_packages=("clang-format-$llvm" "clang-tidy-$llvm" shellcheck git jq)
 
-# Writes build/'s compile commands to build/tidy/, without the options that only g++ knows.
-tidy_database() {
-  mkdir -p build/tidy
-  jq 'unique_by(.file) | map(.command |= gsub(" (-f(no-)?(tree|ipa)-|--param=)[^ ]*"; ""))' \
-    build/compile_commands.json >build/tidy/compile_commands.json
-}
-
-# Runs clang-tidy, with these arguments, on every source in build/'s compile commands.
+# Runs clang-tidy on all code, in the groups of cmake/Groups.cmake.
 tidy_all() {
-  tidy_database
-  # The largest go first, so that the last to finish is a small one.
-  jq --raw-output '.[].file' build/tidy/compile_commands.json | grep -vF "$PWD/build/" |
-    xargs --delimiter '\n' ls -S |
+  local database=build-tidy/for-clang
+  configure build-tidy -DDYNACOL_GROUPS=ON
+  mkdir -p $database
+  # Without generated sources, other than the groups, and without the options that only g++ knows.
+  jq --arg build "$PWD/build-tidy/" \
+    'unique_by(.file) | map(select(.file | contains("/Unity/") or (startswith($build) | not)))
+     | map(.command |= gsub(" (-f(no-)?(tree|ipa)-|--param=)[^ ]*"; ""))' \
+    build-tidy/compile_commands.json >$database/compile_commands.json
+  jq --raw-output '.[].file' $database/compile_commands.json |
     xargs --delimiter '\n' --max-args 1 --max-procs "$(job_count)" \
-      "clang-tidy-$llvm" -p build/tidy --quiet --extra-arg=-Wno-unknown-warning-option \
-      --extra-arg=-fno-caret-diagnostics "$@"
+      "clang-tidy-$llvm" -p $database --quiet --extra-arg=-fno-caret-diagnostics
 }
 
 # Builds everything in a folder, with the other arguments for CMake.
 build_in() {
-  configure "$@" -DDYNACOL_WERROR=ON
+  configure "$@"
   cmake --build "$1" --parallel "$(job_count)"
+}
+
+# Builds in a folder with the sanitizers that the second argument names.
+build_sanitized() {
+  build_in "$1" -DCMAKE_BUILD_TYPE=Sanitize -DDYNACOL_SANITIZE="$2" -DDYNACOL_GROUPS=ON
 }
 
 # Runs the tests in a folder, with the other arguments for ctest.

@@ -1,6 +1,7 @@
 # Warnings for the project's own code. They are private, so a consumer gets none of them.
 function(dynacol_own_code target)
   target_compile_features(${target} PUBLIC cxx_std_20)
+  set_property(GLOBAL APPEND PROPERTY DYNACOL_OWN_TARGETS ${target})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
                                            $<$<BOOL:${DYNACOL_WERROR}>:-Werror>)
   # g++ 12 gives this warning, wrongly, for nested designated initializers and in Eigen.

@@ -1,6 +1,7 @@
 #include <dynacol/lib/detail/document.hpp>
 
 #include <bit>
+#include <cmath>
 #include <cstring>
 #include <limits>
 #include <sstream>
@@ -203,6 +204,17 @@ const Json& typed(const Field& field, const void* value, bool (Json::*is)() cons
   return json;
 }
 
+/// Other programs may write a whole number as 1.0.
+std::int64_t whole_number(const Field& field, const void* value) {
+  constexpr double exact = 0x1p53;
+  const Json& json = json_at(value);
+  if (json.is_number_float()) {
+    const auto real = json.get<double>();
+    if (std::abs(real) <= exact && real == std::floor(real)) return static_cast<std::int64_t>(real);
+  }
+  return typed(field, value, &Json::is_number_integer, "a whole number").get<std::int64_t>();
+}
+
 }  // namespace
 
 std::vector<Field> Field::items() const {
@@ -218,13 +230,13 @@ double Field::number() const {
 }
 
 std::int64_t Field::count() const {
-  const auto value = typed(*this, value_, &Json::is_number_integer, "a whole number").get<std::int64_t>();
+  const auto value = whole_number(*this, value_);
   require(value >= 0, "must be from 0 to 2^63 - 1");
   return value;
 }
 
 int Field::integer(int least, int most) const {
-  const auto value = typed(*this, value_, &Json::is_number_integer, "a whole number").get<std::int64_t>();
+  const auto value = whole_number(*this, value_);
   if (value < least || value > most)
     require(false, fmt::format("is {}, but must be from {} to {}", describe(json_at(value_)), least, most));
   return static_cast<int>(value);

@@ -65,6 +65,9 @@ TEST_CASE("stored numbers and text come back exactly, in both forms") {
     CHECK_THROWS_WITH(file["name"].number(), Contains("'f': name is") && Contains("must be a number"));
     CHECK_THROWS_WITH(file["other"], Contains("lacks \"other\""));
   }
+  const Field resaved = Field::from_json(R"({"a": 3.0, "b": 3.5})", "f", nullptr);
+  CHECK(resaved["a"].integer(0, 9) == 3);
+  CHECK_THROWS_WITH(resaved["b"].count(), Contains("whole number"));
   CHECK(checksum("123456789") == "cbf43926");  // CRC-32's standard check value.
 }
 
