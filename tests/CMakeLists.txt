@@ -42,7 +42,9 @@ dynacol_tests(command dynacol::problems)
 add_dependencies(test-command dynacol reproduce)
 
 # fuzz/run.sh builds and runs these. Here they are only compiled, which also shows them to clang-tidy.
-add_library(fuzz-targets OBJECT fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp)
+set(fuzz_sources fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp)
+add_library(fuzz-targets OBJECT ${fuzz_sources})
+set_source_files_properties(${fuzz_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(fuzz-targets PRIVATE dynacol::problems)
 target_compile_options(fuzz-targets PRIVATE -O0)
 dynacol_own_code(fuzz-targets)
