@@ -10,9 +10,9 @@ namespace dynacol::detail {
 double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors,
                        std::span<const Allowance> allowances) {
   // Dropping s^p costs 2^(1 - p) at best. Collocation of each order misses the best by about these factors.
+  // Orders 3 and 4 have ten times their own, since what they fail to conserve moves solitons and fronts.
   // Order 4 has ten times its own, since what it fails to conserve moves fronts.
-  // Order 4 has ten times its own, since what it fails to conserve moves fronts.
-  constexpr std::array<double, 5> excess = {2, 1, 1, 2, 60};
+  constexpr std::array<double, 5> excess = {2, 1, 1, 20, 60};
   // The top term vanishes by symmetry at a peak or a front's centre. The one below then stands in for it,
   // shrunk as the terms have been shrinking, but at least by this much.
   constexpr double slowest_decay = 0.2;

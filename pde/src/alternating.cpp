@@ -58,7 +58,7 @@ class Alternating final : public Stepper {
   }
 
   void hand_over(double step) {
-    if (!esdirk_) esdirk_ = make_esdirk(bench_, false, 1);
+    if (!esdirk_) esdirk_ = make_esdirk(bench_, false, false);
     active_ = esdirk_.get();
     handed_step_ = step;
     steps_left_ = spell_;

@@ -70,7 +70,7 @@ constexpr Sums sums = [] {
 /// step's stages, and has the rate that the next step starts from, on whatever lines that one takes.
 class Esdirk final : public Stepper {
  public:
-  Esdirk(const Workbench& bench, bool fixed, double margin) : bench_(bench), fixed_(fixed), margin_(margin) {}
+  Esdirk(const Workbench& bench, bool fixed, bool waves) : bench_(bench), fixed_(fixed), waves_(waves) {}
 
   double attempt(double t) override {
     Frame& frame = bench_.frame;
@@ -98,7 +98,7 @@ class Esdirk final : public Stepper {
     }
     if (fixed_) return 0;
     combine(sums.embedded, parts, embedded_.fit(collocation.size()));
-    return margin_ * bench_.corrector.miss(bench_.next.samples.data(), embedded_.data());
+    return margin() * bench_.corrector.miss(bench_.next.samples.data(), embedded_.data());
   }
 
   [[nodiscard]] Stage stage() const override { return stage_; }
@@ -125,6 +125,15 @@ class Esdirk final : public Stepper {
   static constexpr double safety = 0.85;
   static constexpr double most_growth = 20;
   static double growth(double error) { return safety * rough_power(error + 1e-30, -0.25); }
+
+  /// The embedded formula is so good that its miss is hardly above the true error of a step. Where those add
+  /// up, the later steps of a long run get a smaller share.
+  [[nodiscard]] double margin() const {
+    constexpr double least = 20;
+    constexpr double most = 40;
+    constexpr double each_step = 0.1;
+    return waves_ ? std::clamp(each_step * bench_.pace.age, least, most) : 1;
+  }
 
   Sampled& stage(int i) { return i + 1 == stages ? bench_.next : stages_[i - 1]; }
 
@@ -179,7 +188,7 @@ class Esdirk final : public Stepper {
 
   Workbench bench_;
   bool fixed_;
-  double margin_;
+  bool waves_;
   Stage stage_;
   Weights rate_weights_{};
   std::array<const double*, parts> parts_{};
@@ -194,8 +203,8 @@ class Esdirk final : public Stepper {
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed, double margin) {
-  return std::make_unique<Esdirk>(bench, fixed, margin);
+std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed, bool waves) {
+  return std::make_unique<Esdirk>(bench, fixed, waves);
 }
 
 }  // namespace dynacol::detail

@@ -110,6 +110,14 @@ void Opening::find_floors(double horizon, double limit) {
   const double reach =
       unsized() && first != model.kinks.end() ? std::min(2 * (*first - now), bench_.end - now) : horizon;
   if (reach != horizon) look(reach);
+  // Otherwise what comes later only keeps its own far tail from being taken for a jump.
+  constexpr double tail_share = 1e-7;
+  constexpr int later_looks = 6;
+  const double left = bench_.end - now;
+  for (int j = first == model.kinks.end() ? 1 : 0; j <= later_looks; ++j) {
+    const double ahead = j == 0 ? std::min(*first - now, left) : left * j / later_looks;
+    if (ahead > reach) pilot(shortest_pulse * ahead, ahead, tail_share);
+  }
   const std::ptrdiff_t count = std::upper_bound(first, model.kinks.end(), now + reach) - first;
   for (std::ptrdiff_t j = 0; j < count; j += 1 + count / most_kinks) look(first[j] - now);
 }

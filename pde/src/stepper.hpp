@@ -38,8 +38,8 @@ class Stepper {
 
 /// With a fixed step, the order is `pace.order` or the number of levels known, and is not changed.
 [[nodiscard]] std::unique_ptr<Stepper> make_bdf(const Workbench& bench, int highest_order, bool fixed);
-/// Its estimate of the error is multiplied by `margin`.
-[[nodiscard]] std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed, double margin);
+/// For `waves` it takes more care, since the errors of all steps add up.
+[[nodiscard]] std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed, bool waves);
 /// BDF, with spells of ESDIRK where that struggles.
 [[nodiscard]] std::unique_ptr<Stepper> make_alternating(const Workbench& bench, int highest_order);
 

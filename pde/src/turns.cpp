@@ -156,11 +156,8 @@ void Integrator::choose_stepper(bool one_step) {
   const int highest_order = options_.tolerance < tight ? 6 : 5;
   one_step_ = one_step;
   const int order = options_.order > 0 ? options_.order : fixed() ? 2 : highest_order;
-  // ESDIRK's embedded formula is so good that its miss is hardly above the true error of a step. And in waves
-  // the errors of all steps add up.
-  constexpr double wave_margin = 10;
   const bool free = options_.method == pde::Method::automatic && options_.order == 0 && !fixed();
-  stepper_ = one_step ? make_esdirk(bench_, fixed(), wave_margin)
+  stepper_ = one_step ? make_esdirk(bench_, fixed(), true)
              : free   ? make_alternating(bench_, order)
                       : make_bdf(bench_, order, fixed());
 }

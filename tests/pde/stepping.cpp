@@ -142,6 +142,16 @@ TEST_CASE("errors in the tail of a Fisher front, which grow, are kept in hand") 
   CHECK_THAT(longer.warnings.front(), Contains("grows by"));
 }
 
+TEST_CASE("the far tail of a pulse at the inlet is no jump, even if the solution is wanted early") {
+  const Field pulse = [](F x, F t) { return exp(-pow((t - x - 0.6) / 0.1, 2)); };
+  const auto problem = starting_from(pulse, {0, 1})
+                           .initial([](F /*x*/) { return 0; })
+                           .equations([](F u) { return u.t() + u.x(); })
+                           .left(follows(pulse));
+  const auto solution = solved(problem, {0, 1}, {.tolerance = 1e-8, .times = {0.09, 1}});
+  CHECK(true_error(solution, 1) < 1e-7);
+}
+
 TEST_CASE("a step is carried along without smearing") {
   const auto problem = pde::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
                            .equations([](F u) { return u.t() + 0.5 * u.x() == -u; })
