@@ -39,10 +39,10 @@ class Alternating final : public Stepper {
   }
 
  private:
-  static constexpr int first_spell = 12;
-  static constexpr int longest_spell = 100;
+  static constexpr int first_spell = 8;
+  static constexpr int longest_spell = 32;
   static constexpr int first_patience = 2;  ///< Drops of the order.
-  static constexpr double stages_cost = 4;  ///< An ESDIRK step costs about so many of BDF.
+  static constexpr double stages_cost = 7;  ///< An ESDIRK step costs about so many of BDF.
 
   /// True after several drops from an unstable order, between which the step has not grown much.
   bool struggles(int order, double step) {

@@ -89,7 +89,9 @@ class Bdf final : public Stepper {
   }
 
   /// Whether to keep the step as it is for a while, so that the factors serve again.
-  [[nodiscard]] bool holds() const { return !fixed_ && order_ > 1 && bench_.corrector.reuse_pays(); }
+  [[nodiscard]] bool holds() const {
+    return !fixed_ && !has_moved_ && order_ > 1 && bench_.corrector.reuse_pays();
+  }
 
   /// A system without fronts begins with transients, whose errors die out with them. Those made later stay to
   /// the end, and count for more. That buys the same true error with a fifth less work.
