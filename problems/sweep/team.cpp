@@ -75,10 +75,14 @@ void run_workers(int jobs, const Team::Work& work, const Exchange& exchange, Tro
       trouble.attempt([&] { tbb::this_task_arena::isolate([&] { report.result = work(*task); }); });
     }
   };
+  const auto guarded = [&] { trouble.attempt(worker); };
+  // ThreadSanitizer cannot see the prebuilt TBB hand a task over, so this one read of a capture is hidden
+  // from it. All that the task calls is watched.
+  const auto start = [&guarded]() __attribute__((no_sanitize("thread"))) { guarded(); };
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, jobs);
   tbb::task_arena(jobs).execute([&] {
     tbb::task_group group;
-    for (int i = 0; i < jobs; ++i) group.run([&] { trouble.attempt(worker); });
+    for (int i = 0; i < jobs; ++i) group.run(start);
     group.wait();
   });
 }

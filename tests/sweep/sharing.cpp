@@ -1,3 +1,4 @@
+#include <array>
 #include <atomic>
 #include <map>
 #include <numeric>
@@ -7,6 +8,7 @@
 
 #include <dynacol/lib/detail/files.hpp>
 
+#include "support/closed_form.hpp"
 #include "support/scratch.hpp"
 #include "sweep/journal.hpp"
 #include "sweep/team.hpp"
@@ -89,4 +91,24 @@ TEST_CASE("a journal of another sweep, one in use, or another file is refused an
   write_file(path, "my notes\n");
   CHECK_THROWS_WITH(Journal(path, {"nu=1,2"}), Contains("not JSON"));
   CHECK(read_file(path) == "my notes\n");
+}
+
+TEST_CASE("threads solve one problem, and read one solution, at the same time", "[threads]") {
+  using dynacol::Formula;
+  const dynacol::test::Field exact = [](Formula x, Formula t) { return exp(-t) * sin(x); };
+  const auto problem = dynacol::test::held_to(exact, {0, 2}).equations(dynacol::test::heat);
+  const auto shared = dynacol::pde::solve(problem, {0, 1});
+  std::array<std::array<double, 2>, 4> values{};
+  {
+    std::vector<std::jthread> threads;
+    for (int i = 0; i < std::ssize(values); ++i) {
+      threads.emplace_back([&, i] {
+        values[i] = {dynacol::pde::solve(problem, {0, 1.0 + i})(1, 0.1 * i)[0], shared(1, 0.1 * i)[0]};
+      });
+    }
+  }
+  for (int i = 0; i < std::ssize(values); ++i) {
+    for (const double value : values[i])
+      CHECK(value == Approx(std::exp(-0.1 * i) * std::sin(1)).margin(3e-5));
+  }
 }
