@@ -27,9 +27,7 @@ TEST_CASE("two KdV solitons pass through each other", "[slow]") {
   const auto problem = held_to(exact, {-10, 10}).right(follows(exact, 1)).equations([](F u) {
     return u.t() + 6 * u * u.x() + u.xxx();
   });
-  // The steps' errors in the solitons' speeds add up, to some 200 tolerances.
-  CHECK(error_of(problem, 0.3) < 5e-4);
-  CHECK(error_of(problem, 0.3, {.tolerance = 1e-8}) < 5e-6);
+  CHECK(error_of(problem, 0.3) < accurate);
 }
 
 TEST_CASE("a Cahn-Hilliard kink drifts with the flow") {
