@@ -38,7 +38,7 @@ if(mpiexec)
   target_compile_definitions(test-sweep PRIVATE DYNACOL_MPIEXEC="${mpiexec}")
 endif()
 dynacol_tests(problems dynacol::problems)
-dynacol_tests(command dynacol::problems)
+dynacol_tests(command dynacol::problems fmt::fmt)
 add_dependencies(test-command dynacol reproduce)
 
 # fuzz/run.sh builds and runs these. Here they are only compiled, which also shows them to clang-tidy.
