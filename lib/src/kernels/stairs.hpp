@@ -11,8 +11,9 @@ namespace {
 
 /// A part of a row. Rows are short, so wider vectors would not pay.
 inline constexpr Index part_size = lanes < 4 ? lanes : 4;
-using Part = double __attribute__((vector_size(8 * part_size), aligned(8)));
-inline Part& part(double* values) { return *reinterpret_cast<Part*>(values); }
+// A typedef, and reached by pointer: clang takes a reference to it to be aligned like a whole vector.
+typedef double Part __attribute__((vector_size(8 * part_size), aligned(8)));
+inline Part* part(double* values) { return reinterpret_cast<Part*>(values); }
 
 template <int fixed>
 void eliminate_stage(int states, int rows, int most_rows, double* matrix, double* lower, int* pivots) {
@@ -34,9 +35,9 @@ void eliminate_stage(int states, int rows, int most_rows, double* matrix, double
     const Index first = c / part_size * part_size;
     const Index whole = width - (width - first) % part_size;
     for (Index j = first; j < whole; j += part_size) {
-      const Part kept = part(chosen + j);
-      part(chosen + j) = part(top + j);
-      part(top + j) = kept;
+      const Part kept = *part(chosen + j);
+      *part(chosen + j) = *part(top + j);
+      *part(top + j) = kept;
     }
     for (Index j = whole; j < width; ++j) {
       const double kept = chosen[j];
@@ -47,7 +48,7 @@ void eliminate_stage(int states, int rows, int most_rows, double* matrix, double
       double* row = matrix + r * width;
       const double multiple = lower[r] = row[c] * inverse;
       if (fixed == 0 && multiple == 0) continue;
-      for (Index j = first; j < whole; j += part_size) part(row + j) -= multiple * part(top + j);
+      for (Index j = first; j < whole; j += part_size) *part(row + j) -= multiple * *part(top + j);
       for (Index j = whole; j < width; ++j) row[j] -= multiple * top[j];
     }
     top[c] = inverse;
@@ -70,7 +71,7 @@ void factor_stages(const Stairs& stairs) {
       for (Index j = 0; j < states; ++j) size = __builtin_fabs(row[j]) > size ? __builtin_fabs(row[j]) : size;
       const double scale = lower[states * stairs.most_rows + r] = 1 / size;
       if constexpr (fixed == 2 && part_size == 4) {
-        part(next) = Part{scale * row[0], scale * row[1]};
+        *part(next) = Part{scale * row[0], scale * row[1]};
       } else {
         for (Index j = 0; j < states; ++j) next[j] = scale * row[j], next[states + j] = 0;
       }
@@ -94,7 +95,7 @@ void solve_stages(const Stairs& stairs, double* values) {
       if constexpr (fixed == 0) {
         // Parts keep their places from column to column, so that a load finds its store whole.
         for (; r % part_size != 0 && r < rows; ++r) side[r] -= lower[r] * top;
-        for (; r + part_size <= rows; r += part_size) part(side + r) -= top * part(lower + r);
+        for (; r + part_size <= rows; r += part_size) *part(side + r) -= top * *part(lower + r);
       }
       for (; r < rows; ++r) side[r] -= lower[r] * top;
     }
@@ -126,8 +127,8 @@ void solve_stages(const Stairs& stairs, double* values) {
         Index c = width;
         Part sums[2] = {};
         for (; c - 2 * part_size > r + 2 * part_size; c -= 2 * part_size) {
-          sums[0] += part(row + c - part_size) * part(value + c - part_size);
-          sums[1] += part(row + c - 2 * part_size) * part(value + c - 2 * part_size);
+          sums[0] += *part(row + c - part_size) * *part(value + c - part_size);
+          sums[1] += *part(row + c - 2 * part_size) * *part(value + c - 2 * part_size);
         }
         double sum = value[r];
         for (Index j = 0; j < part_size; ++j) sum -= sums[0][j] + sums[1][j];
