@@ -11,6 +11,7 @@
 
 #include <dynacol/estimators/detail/grid.hpp>
 #include <dynacol/estimators/detail/study.hpp>
+#include <dynacol/lib/detail/parallel.hpp>
 #include <dynacol/lib/types.hpp>
 
 namespace dynacol::detail {
@@ -257,12 +258,16 @@ Extrapolation<Grid> richardson(const GridSolver& solver, const std::vector<doubl
     throw InputError(fmt::format(
         "the grid has {} nodes; to be coarsened twice it needs a multiple of 4, plus 1", nodes.size()));
   }
-  std::vector<Run<Grid>> runs;
-  for (const int stride : {1, 2, 4}) {
-    std::vector<double> kept;
-    for (std::size_t i = 0; i < nodes.size(); i += stride) kept.push_back(nodes[i]);
-    runs.push_back({static_cast<double>(stride), solver(kept, {})});
-  }
+  std::vector<Run<Grid>> runs(3);
+  const auto solve = [&](int first, int last) {
+    for (int run = first; run < last; ++run) {
+      const std::size_t stride = 1U << run;
+      std::vector<double> kept;
+      for (std::size_t i = 0; i < nodes.size(); i += stride) kept.push_back(nodes[i]);
+      runs[run] = {static_cast<double>(stride), solver(kept, {})};
+    }
+  };
+  options.parallel ? detail::parallel_ranges(3, 1, solve) : solve(0, 3);
   return richardson(runs, options);
 }
 

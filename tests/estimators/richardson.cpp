@@ -139,6 +139,8 @@ TEST_CASE("a code that can be called is run on three grids") {
   const auto found = richardson(euler, uniform_nodes(0, 1, 401), {.order = 1});
   CHECK(found.holds());
   CHECK(found.error.values[0].back() == Approx(std::pow(1 + 1.0 / 400, 400) - std::exp(1)).epsilon(0.01));
+  CHECK(richardson(euler, uniform_nodes(0, 1, 401), {.order = 1, .parallel = true}).error.values ==
+        found.error.values);
   CHECK_THROWS_WITH(richardson(euler, uniform_nodes(0, 1, 400)), Contains("multiple of 4"));
 }
 

@@ -33,8 +33,9 @@ enum class Law {
 
 /// How to extrapolate.
 struct RichardsonOptions {
-  double order = 0;      ///< The formal order, for Law::power; 0 observes it.
-  Law law = Law::power;  ///< The law of the error.
+  double order = 0;       ///< The formal order, for Law::power; 0 observes it.
+  Law law = Law::power;   ///< The law of the error.
+  bool parallel = false;  ///< A GridSolver may be called from several threads at once.
 };
 
 /// What the three finest runs do.
