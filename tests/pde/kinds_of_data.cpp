@@ -170,7 +170,8 @@ TEST_CASE("units change neither the error nor, much, the cost") {
   for (const double factor : {1e-9, 1e20}) {
     for (const auto& scaled : {run(factor, 1, 1), run(1, factor, 1), run(1, 1, factor)}) {
       CAPTURE(factor);
-      CHECK(true_error(scaled) < 3 * true_error(plain));
+      // Below the tolerance, rounding alone changes the steps and with them the error.
+      CHECK(true_error(scaled) < 3 * std::max(true_error(plain), 1e-6));
       CHECK(scaled.statistics.evaluations < 1.5 * plain.statistics.evaluations);
     }
   }
