@@ -1,5 +1,6 @@
 find_package(Catch2 2.13 REQUIRED)
 include(Catch)
+set(folders DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
 
 # The program test-<folder>, from the sources in that folder, linked with the remaining arguments.
 function(dynacol_tests folder)
@@ -10,8 +11,7 @@ function(dynacol_tests folder)
   add_executable(test-${folder} ${sources})
   target_include_directories(test-${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(test-${folder} PRIVATE Catch2::Catch2WithMain ${ARGN})
-  target_compile_definitions(test-${folder} PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                                                    DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
+  target_compile_definitions(test-${folder} PRIVATE ${folders})
   # Tests spend their time in the libraries; optimising their own code would only slow the build.
   target_compile_options(test-${folder} PRIVATE -O0)
   dynacol_own_code(test-${folder})
@@ -40,6 +40,16 @@ endif()
 dynacol_tests(problems dynacol::problems)
 dynacol_tests(command dynacol::problems fmt::fmt)
 add_dependencies(test-command dynacol reproduce)
+
+# The acceptance cases, which the benchmark's race reads too.
+add_library(suite_cases STATIC support/cases.cpp)
+target_include_directories(suite_cases PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(suite_cases PUBLIC dynacol::lib PRIVATE fmt::fmt Boost::headers)
+target_compile_definitions(suite_cases PRIVATE ${folders})
+dynacol_own_code(suite_cases)
+dynacol_light_code(suite_cases)
+add_dependencies(suite_cases dynacol)
+dynacol_tests(suite suite_cases)
 
 # fuzz/run.sh builds and runs these. Here they are only compiled, which also shows them to clang-tidy.
 set(fuzz_sources fuzz/expression.cpp fuzz/file.cpp fuzz/table.cpp)

@@ -19,6 +19,7 @@ struct Settings {
   std::string folder;    ///< For pictures and tables.
 };
 
+void race(const Settings& settings);
 void catalogue(const Settings& settings);
 void files(const Settings& settings);
 void compiling(const Settings& settings);
@@ -41,6 +42,9 @@ class Stopwatch {
   std::clock_t processor_ = std::clock();
   std::chrono::steady_clock::time_point wall_ = std::chrono::steady_clock::now();
 };
+
+/// The time of a fixed amount of arithmetic, which is the unit of the peers' stored times.
+[[nodiscard]] double yardstick_seconds();
 
 /// The fastest of repeated solves. Without output times it keeps the solution at ten, evenly spaced.
 [[nodiscard]] pde::Solution timed(const problems::Case& chosen, const Settings& settings,

@@ -7,12 +7,19 @@ using namespace dynacol;
 
 int main(int argc, char** argv) {
   const std::vector<std::pair<std::string, void (*)(const bench::Settings&)>> sections = {
-      {"catalogue", bench::catalogue}, {"files", bench::files},
-      {"compiling", bench::compiling}, {"thinning", bench::thinning},
-      {"events", bench::events},       {"scaling", bench::scaling},
-      {"threads", bench::threads},     {"kernels", bench::kernels},
-      {"boundary", bench::boundary},   {"precision", bench::precision},
-      {"verify", bench::verified},     {"estimators", bench::compare_estimators}};
+      {"race", bench::race},
+      {"catalogue", bench::catalogue},
+      {"files", bench::files},
+      {"compiling", bench::compiling},
+      {"thinning", bench::thinning},
+      {"events", bench::events},
+      {"scaling", bench::scaling},
+      {"threads", bench::threads},
+      {"kernels", bench::kernels},
+      {"boundary", bench::boundary},
+      {"precision", bench::precision},
+      {"verify", bench::verified},
+      {"estimators", bench::compare_estimators}};
   std::vector<std::string> names;
   names.reserve(sections.size());
   for (const auto& section : sections) names.push_back(section.first);
