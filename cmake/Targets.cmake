@@ -23,6 +23,7 @@ function(dynacol_library name)
   set_target_properties(dynacol_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON
                         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
   target_include_directories(dynacol_${name} PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+  target_include_directories(dynacol_${name} PRIVATE src)
   dynacol_own_code(dynacol_${name})
   set_property(GLOBAL APPEND PROPERTY DYNACOL_COMPONENTS ${name})
   # Another project builds only the libraries that it links...
@@ -31,4 +32,13 @@ function(dynacol_library name)
   endif()
   # ...and gets them optimised, unless it has chosen a build type.
   target_compile_options(dynacol_${name} PRIVATE $<$<CONFIG:>:-O2>)
+endfunction()
+
+# The target dynacol::<name>, which has no code and stands for other libraries. It is a component too.
+function(dynacol_facade name)
+  add_library(dynacol_${name} INTERFACE)
+  add_library(dynacol::${name} ALIAS dynacol_${name})
+  set_target_properties(dynacol_${name} PROPERTIES EXPORT_NAME ${name})
+  target_link_libraries(dynacol_${name} INTERFACE ${ARGN})
+  set_property(GLOBAL APPEND PROPERTY DYNACOL_COMPONENTS ${name})
 endfunction()

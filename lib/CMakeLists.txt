@@ -1,9 +1,9 @@
-dynacol_library(lib)
-target_link_libraries(dynacol_lib PRIVATE fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
-target_link_libraries(dynacol_lib PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
+dynacol_library(math)
+target_link_libraries(dynacol_math PRIVATE fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
+target_link_libraries(dynacol_math PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
                                           $<BUILD_INTERFACE:Boost::headers>)
 set_source_files_properties(src/document.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
-target_link_libraries(dynacol_lib PRIVATE TBB::tbb)
+target_link_libraries(dynacol_math PRIVATE TBB::tbb)
 
 # The kernels are built once for each instruction set, whatever -march says, and chosen at run time.
 # They use vectors where those pay; the compiler's own would load what was just stored in pieces, and stall.

@@ -6,7 +6,7 @@
 
 #include <dynacol/bvp/detail/options.hpp>
 
-#include "solver/search.hpp"
+#include "steady/search.hpp"
 
 namespace dynacol::bvp {
 namespace {

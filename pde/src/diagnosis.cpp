@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "symbol.hpp"
+#include "stability/symbol.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -36,15 +36,15 @@ std::string describe(const Flaw& flaw, const Model& model) {
 std::optional<std::string> blow_up(const Workbench& bench, const Trajectory& trajectory) {
   constexpr double huge = 10;
   constexpr double tiny_share = 1e-6;
-  const Frame& frame = bench.frame;
+  const LevelHistory& history = bench.history;
   const Collocation& collocation = bench.collocation;
-  if (frame.known() < 2) return std::nullopt;
+  if (history.known() < 2) return std::nullopt;
   for (int u = 0; u < std::ssize(trajectory.start_scales); ++u) {
-    const double* now = frame[0].samples.data();
+    const double* now = history[0].samples.data();
     const double size = collocation.magnitude(now, u);
     const double rate =
-        (size - collocation.magnitude(frame[1].samples.data(), u)) / (frame.now() - frame[1].level->t);
-    const bool fast = size < rate * tiny_share * frame.now() || size > 1e100;
+        (size - collocation.magnitude(history[1].samples.data(), u)) / (history.now() - history[1].level->t);
+    const bool fast = size < rate * tiny_share * history.now() || size > 1e100;
     if (size < huge * trajectory.start_scales[u] || !fast) continue;
     Culprit peak{u};
     for (std::size_t p = 0; u < collocation.model().size() && p < collocation.row_size(); ++p) {
@@ -76,7 +76,7 @@ std::string cause(const GaveUp& failure, const Workbench& bench, const Adapter& 
                   const Trajectory& trajectory, const pde::Options& options, double end) {
   const Model& model = bench.collocation.model();
   if (failure.reason == Reason::ill_posed) return "the problem is ill-posed: " + failure.detail;
-  if (bench.frame.known() == 0) {
+  if (bench.history.known() == 0) {
     return fmt::format(
         "the initial values need more than {} intervals. Raise max_intervals, or loosen the tolerance",
         options.max_intervals);

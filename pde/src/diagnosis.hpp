@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "adapter.hpp"
-#include "stepper.hpp"
+#include "motion/adapter.hpp"
+#include "steppers/stepper.hpp"
 
 namespace dynacol::detail {
 

@@ -28,7 +28,7 @@ pde::Solution Integrator::run() {
   try {
     options_.resume.state ? resume(*options_.resume.state) : start();
     while (!ended_) {
-      if (frame_.known() == 1 && (!fixed() || options_.method == pde::Method::esdirk)) {
+      if (history_.known() == 1 && (!fixed() || options_.method == pde::Method::esdirk)) {
         open();
       } else {
         step();
@@ -43,7 +43,7 @@ pde::Solution Integrator::run() {
 }
 
 void Integrator::step() {
-  const double from = frame_.now();
+  const double from = history_.now();
   const double t = next_end();
   const double in_time = stepper_->attempt(t);
   const double in_space =
@@ -66,7 +66,7 @@ void Integrator::step() {
 
 /// The time, since the origin, at which to end the next step.
 double Integrator::next_end() {
-  const double now = frame_.now();
+  const double now = history_.now();
   const double left = stop() - now;
   if (fixed()) {
     auto [end, order] =
@@ -76,14 +76,14 @@ double Integrator::next_end() {
     constexpr double most_growth = 30;
     if (one_step_) end = std::min(end, most_growth * now);
     // The step cannot give way to the mesh, so the mesh must slow down.
-    if (const double share = longest_step(frame_.mesh(), frame_.velocity()) / (end - now); share < 1) {
-      auto velocity = frame_.velocity();
+    if (const double share = longest_step(history_.mesh(), history_.velocity()) / (end - now); share < 1) {
+      auto velocity = history_.velocity();
       for (double& w : velocity) w *= share;
-      frame_.set_lines(frame_.mesh(), velocity);
+      history_.set_lines(history_.mesh(), velocity);
     }
     return left < (1 + 1e-6) * (end - now) ? stop() : end;
   }
-  const double longest = frame_.moves() ? longest_step(frame_.mesh(), frame_.velocity()) : left;
+  const double longest = history_.moves() ? longest_step(history_.mesh(), history_.velocity()) : left;
   const double step = std::min(pace_.step, longest);
   if (left < stretch * step) return stop();
   if (step < 16 * std::numeric_limits<double>::epsilon() * now) throw GaveUp{Reason::step_too_small};
@@ -93,7 +93,7 @@ double Integrator::next_end() {
 void Integrator::reject(double t, double in_time, double in_space, double safe_share) {
   // Above this error in time, the level says nothing about the mesh.
   constexpr double garbled = 10;
-  const double step = t - frame_.now();
+  const double step = t - history_.now();
   ++outcome_.statistics.rejected_steps;
   if (++failures_ > most_failures || (fixed() && in_time > 1)) {
     throw GaveUp{std::isinf(in_time) ? Reason::no_convergence
@@ -113,7 +113,7 @@ void Integrator::reject(double t, double in_time, double in_space, double safe_s
                                          : 1);
   }
   if (in_space > space_limit && in_time < garbled)
-    adapter_.remesh(next_.level->pieces.mesh, frame_.velocity(), step);
+    adapter_.remesh(next_.level->pieces.mesh, history_.velocity(), step);
 }
 
 void Integrator::respect_rounding() {
@@ -131,20 +131,20 @@ void Integrator::adapt_lines(double in_space, int count) {
   constexpr int often = 3;
   constexpr int seldom = 12;
   const bool squeezed =
-      frame_.moves() && longest_step(frame_.mesh(), frame_.velocity()) < pace_.step / (fixed() ? 1 : 2);
-  const bool remesh = in_space > 1 || squeezed || adapter_.wasteful(frame_.mesh());
+      history_.moves() && longest_step(history_.mesh(), history_.velocity()) < pace_.step / (fixed() ? 1 : 2);
+  const bool remesh = in_space > 1 || squeezed || adapter_.wasteful(history_.mesh());
   bool turn = false;
   const bool leant = upwinding_.update();
-  if (pace_.age % seldom == 1) tails_.update(frame_[0].samples.data(), {trajectory_.time.to, time_.to});
+  if (pace_.age % seldom == 1) tails_.update(history_[0].samples.data(), {trajectory_.time.to, time_.to});
   if (motion_ && (remesh || --until_motion_ <= 0 || motion_->watchful())) {
     turn = motion_->choose(count, remesh, pace_.step);
-    motion_rest_ = turn || frame_.moves() ? often : std::min(motion_rest_ + often, seldom);
+    motion_rest_ = turn || history_.moves() ? often : std::min(motion_rest_ + often, seldom);
     until_motion_ = motion_rest_;
   }
   if (remesh) {
-    adapter_.remesh(frame_.mesh(), turn ? motion_->velocity() : frame_.velocity(), 0);
+    adapter_.remesh(history_.mesh(), turn ? motion_->velocity() : history_.velocity(), 0);
   } else if (turn || leant) {
-    frame_.set_lines(frame_.mesh(), turn ? motion_->velocity() : frame_.velocity());
+    history_.set_lines(history_.mesh(), turn ? motion_->velocity() : history_.velocity());
   }
 }
 

@@ -4,12 +4,12 @@
 
 #include <dynacol/lib/detail/denormals.hpp>
 
-#include "event.hpp"
-#include "guard.hpp"
-#include "motion.hpp"
-#include "opening.hpp"
-#include "safeguards.hpp"
-#include "schedule.hpp"
+#include "events/event.hpp"
+#include "events/schedule.hpp"
+#include "motion/guard.hpp"
+#include "motion/motion.hpp"
+#include "stability/safeguards.hpp"
+#include "startup/initial_step.hpp"
 
 namespace dynacol::detail {
 
@@ -55,13 +55,13 @@ class Integrator {
   Outcome outcome_;
   Trajectory trajectory_;
   Collocation collocation_;
-  Frame frame_;
+  LevelHistory history_;
   Corrector corrector_;
   Adapter adapter_;
   Sampled next_;
   Pace pace_;
   Workbench bench_;
-  Opening opening_;
+  InitialStep initial_step_;
   Guard guard_;
   Upwinding upwinding_;
   Degeneracy degeneracy_;

@@ -4,9 +4,9 @@
 
 #include <fmt/core.h>
 
-#include "initial.hpp"
 #include "integrator.hpp"
-#include "symbol.hpp"
+#include "stability/symbol.hpp"
+#include "startup/initial.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -24,19 +24,19 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       collocation_(model, points, options.tolerance, outcome_.statistics,
                    options.move_mesh && options.mesh.empty() && options.history == pde::History::direct &&
                        Motion::possible(*model)),
-      frame_(collocation_, options.history),
-      corrector_(collocation_, frame_),
-      adapter_(collocation_, frame_, options, outcome_.statistics),
-      bench_{collocation_, frame_, corrector_, next_, pace_, time.to},
-      opening_(bench_, adapter_, std::max(options.tolerance, least_tolerance)),
-      guard_(collocation_, frame_, corrector_),
+      history_(collocation_, options.history),
+      corrector_(collocation_, history_),
+      adapter_(collocation_, history_, options, outcome_.statistics),
+      bench_{collocation_, history_, corrector_, next_, pace_, time.to},
+      initial_step_(bench_, adapter_, std::max(options.tolerance, least_tolerance)),
+      guard_(collocation_, history_, corrector_),
       upwinding_(collocation_),
       degeneracy_(collocation_, time.to - time.from, outcome_.warnings),
       tails_(collocation_, outcome_.warnings),
       schedule_(collocation_.model(), time),
       event_(collocation_.model()) {
   if (collocation_.moving())
-    motion_.emplace(collocation_, frame_, degeneracy_, adapter_.pinned(), options.tolerance);
+    motion_.emplace(collocation_, history_, degeneracy_, adapter_.pinned(), options.tolerance);
   if (auto& tolerances = collocation_.measure.tolerances; std::ranges::min(tolerances) < least_tolerance) {
     outcome_.warnings.push_back(
         fmt::format("rounding errors are above a tolerance of {}, so it was raised to {}",
@@ -62,8 +62,8 @@ void Integrator::start() {
   resolve_start();
   inspect();
   if (fixed()) choose_stepper(options_.method == pde::Method::esdirk);
-  if (motion_ && frame_.known() > 1 && motion_->choose(frame_.known(), true, options_.step))
-    frame_.set_lines(frame_.mesh(), motion_->velocity());
+  if (motion_ && history_.known() > 1 && motion_->choose(history_.known(), true, options_.step))
+    history_.set_lines(history_.mesh(), motion_->velocity());
 }
 
 void Integrator::resolve_start() {
@@ -71,17 +71,17 @@ void Integrator::resolve_start() {
   adapter_.keep_hints(true);
   for (int back = fixed() && !ramp_ ? std::max(options_.order, 2) - 1 : 0; back > 0; --back) {
     const double t = -back * options_.step;
-    frame_.push({t, resolve(*model.exact, time_.from + t, collocation_, adapter_, corrector_.reached)});
+    history_.push({t, resolve(*model.exact, time_.from + t, collocation_, adapter_, corrector_.reached)});
   }
-  frame_.push({0, resolve(*model.start, time_.from, collocation_, adapter_, corrector_.reached)});
+  history_.push({0, resolve(*model.start, time_.from, collocation_, adapter_, corrector_.reached)});
   adapter_.keep_hints(false);
-  trajectory_.start = frame_[0].level;
+  trajectory_.start = history_[0].level;
   const auto given = evolving(model);
   for (std::size_t i = 0; i < given.size(); ++i) {
     if (!given[i]) corrector_.reached[i] = 0;  // A guess sets no scale.
   }
   trajectory_.start_scales = corrector_.reached;
-  frame_.set_lines(frame_[0].level->pieces.mesh);
+  history_.set_lines(history_[0].level->pieces.mesh);
 }
 
 void Integrator::resume(const State& state) {
@@ -109,9 +109,10 @@ void Integrator::resume(const State& state) {
   pace_ = state.pace;
   ramp_ = options_.start == pde::Start::ramp || state.origin != trajectory_.time.from;
   window_ = {state.statistics.evaluations, trajectory_.time.to, state.statistics.steps, 0, 0};
-  std::for_each(state.levels.rbegin(), state.levels.rend(), [&](const auto& level) { frame_.push(*level); });
-  frame_.set_lines(state.mesh, motion_ ? state.velocity : std::vector<double>());
-  if (frame_.known() > 1 || fixed()) choose_stepper(state.one_step);
+  std::for_each(state.levels.rbegin(), state.levels.rend(),
+                [&](const auto& level) { history_.push(*level); });
+  history_.set_lines(state.mesh, motion_ ? state.velocity : std::vector<double>());
+  if (history_.known() > 1 || fixed()) choose_stepper(state.one_step);
   if (options_.tolerance < state.tolerance) {
     outcome_.warnings.push_back(
         fmt::format("up to t = {:.10g} the run had the looser tolerance {}, and its error stays",
@@ -130,7 +131,8 @@ void Integrator::resume(const State& state) {
   if (trajectory_.time.to >= time_.to) return finish(Status::solved, "Reached t = {:.10g}.");
   // The checkpoint may stand at what was the end of its run, and is a jump in this one.
   look_from(trajectory_.time.to);
-  if (corrector_.window.from > trajectory_.time.to && frame_.now() > 0 && trajectory_.time.to > state.origin)
+  if (corrector_.window.from > trajectory_.time.to && history_.now() > 0 &&
+      trajectory_.time.to > state.origin)
     restart(trajectory_.time.to);
   inspect();
 }
@@ -139,13 +141,13 @@ void Integrator::resume(const State& state) {
 void Integrator::inspect() {
   const double duration = time_.to - trajectory_.time.to;
   collocation_.set_time(std::max(trajectory_.time.to, corrector_.window.from), 0, nullptr);
-  collocation_.differentiate(frame_[0].samples.data());
+  collocation_.differentiate(history_[0].samples.data());
   if (auto cause = ill_posedness(collocation_, duration))
     throw GaveUp{GaveUp::Reason::ill_posed, *std::move(cause)};
   upwinding_.update();
-  const bool tightened = tails_.update(frame_[0].samples.data(), {trajectory_.time.to, time_.to});
-  if (tightened && outcome_.statistics.steps == 0 && frame_.known() == 1) {
-    frame_.keep(0);
+  const bool tightened = tails_.update(history_[0].samples.data(), {trajectory_.time.to, time_.to});
+  if (tightened && outcome_.statistics.steps == 0 && history_.known() == 1) {
+    history_.keep(0);
     resolve_start();
   }
 }
@@ -164,17 +166,17 @@ void Integrator::choose_stepper(bool one_step) {
 
 void Integrator::open() {
   // A mended level may change on a scale far below the rounding error of the step that mended it.
-  if (opening_.mended() && !fixed()) {
-    corrector_.origin += frame_.now();
-    frame_.restart();
+  if (initial_step_.mended() && !fixed()) {
+    corrector_.origin += history_.now();
+    history_.restart();
   }
-  const double from = frame_.now();
+  const double from = history_.now();
   const double t = trajectory_.time.to;
   const auto wanted = std::ranges::upper_bound(trajectory_.times, t);
   const double horizon = (wanted == trajectory_.times.end() ? time_.to : *wanted) - t;
   const bool first = outcome_.statistics.steps == 0;
-  degeneracy_.set_mending(!opening_.mended());
-  const bool fit = opening_.take(horizon, stop() - from);
+  degeneracy_.set_mending(!initial_step_.mended());
+  const bool fit = initial_step_.take(horizon, stop() - from);
   degeneracy_.set_mending(false);
   if (!stepper_) {
     const bool automatic = options_.method == pde::Method::automatic && options_.order == 0;
@@ -186,33 +188,33 @@ void Integrator::open() {
     choose_stepper(automatic ? kinked || carries_waves(collocation_, time_.to - t)
                              : options_.method == pde::Method::esdirk);
   }
-  frame_.push(next_);
+  history_.push(next_);
   Span& span = new_span();
   span.from = from;
   span.order = 1;
-  frame_.describe(2, span);
+  history_.describe(2, span);
   if (const auto given = evolving(collocation_.model());
       first && !std::ranges::all_of(given, std::identity())) {
     trajectory_.start = span.levels[1] = std::make_shared<const Level>(
-        Level{0, completed(trajectory_.start->pieces, frame_[0].level->pieces, collocation_.model())});
+        Level{0, completed(trajectory_.start->pieces, history_[0].level->pieces, collocation_.model())});
     for (int i = 0; i < std::ssize(given); ++i) {
-      if (!given[i]) trajectory_.start_scales[i] = collocation_.magnitude(frame_[0].samples.data(), i);
+      if (!given[i]) trajectory_.start_scales[i] = collocation_.magnitude(history_[0].samples.data(), i);
     }
   }
   // The next step has an error estimate, which may well allow this much more.
   constexpr double leap = 100;
-  pace_ = {leap * (frame_.now() - from), 1, 0, 0};
+  pace_ = {leap * (history_.now() - from), 1, 0, 0};
   until_motion_ = motion_rest_ = 0;
   onset_ = {};
-  if (!fit) frame_.keep(1);
+  if (!fit) history_.keep(1);
   record(span);
 }
 
 void Integrator::restart(double t) {
   corrector_.origin = t;
-  frame_.restart();
-  frame_.set_lines(frame_.mesh());
-  opening_.reset();
+  history_.restart();
+  history_.set_lines(history_.mesh());
+  initial_step_.reset();
   ramp_ = true;
 }
 
@@ -242,9 +244,9 @@ bool Integrator::observe(const Span& span) const {
 }
 
 std::shared_ptr<const State> Integrator::state(Trajectory trajectory) const {
-  State state{std::move(trajectory), outcome_.statistics, corrector_.origin, {},    frame_.mesh(),
-              frame_.velocity(),     corrector_.reached,  corrector_.floors, pace_, one_step_};
-  for (int j = 0; j < frame_.known(); ++j) state.levels.push_back(frame_[j].level);
+  State state{std::move(trajectory), outcome_.statistics, corrector_.origin, {},    history_.mesh(),
+              history_.velocity(),   corrector_.reached,  corrector_.floors, pace_, one_step_};
+  for (int j = 0; j < history_.known(); ++j) state.levels.push_back(history_[j].level);
   state.tolerance =
       std::max(options_.tolerance, options_.resume.state ? options_.resume.state->tolerance : 0);
   return std::make_shared<const State>(std::move(state));

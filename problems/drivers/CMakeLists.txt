@@ -3,7 +3,7 @@ find_package(CLI11 2.1 REQUIRED)
 # Flags, for the drivers and the benchmark. It stands alone because CLI11 is slow to compile.
 add_library(dynacol_flags STATIC flags.cpp)
 target_include_directories(dynacol_flags PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)
-target_link_libraries(dynacol_flags PUBLIC dynacol::lib fmt::fmt PRIVATE CLI11::CLI11)
+target_link_libraries(dynacol_flags PUBLIC dynacol::math fmt::fmt PRIVATE CLI11::CLI11)
 
 add_library(dynacol_driver STATIC driver.cpp)
 target_link_libraries(dynacol_driver PUBLIC dynacol_flags dynacol::problems dynacol::plots)

@@ -6,8 +6,8 @@
 
 #include <fmt/core.h>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/lib/detail/files.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::drivers {
 namespace {

@@ -7,7 +7,7 @@
 
 #include <fmt/core.h>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 #include <dynacol/pde/solve.hpp>
 #include <dynacol/plots/plots.hpp>
 #include <dynacol/problems/catalogue.hpp>

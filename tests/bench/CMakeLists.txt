@@ -8,7 +8,7 @@ set_source_files_properties(yardstick.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_UN
 target_compile_definitions(bench PRIVATE DYNACOL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
                                          DYNACOL_BINARY_DIR="${PROJECT_BINARY_DIR}")
 set(compile "'${CMAKE_CXX_COMPILER}' -std=c++20 -O2 -c '${CMAKE_CURRENT_SOURCE_DIR}/user.cpp'")
-foreach(folder lib bvp pde plots)
+foreach(folder lib model bvp pde plots)
   string(APPEND compile " -I'${PROJECT_SOURCE_DIR}/${folder}/include'")
 endforeach()
 set_source_files_properties(catalogue.cpp PROPERTIES COMPILE_DEFINITIONS

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/lib/detail/buffer.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::bench {
 namespace {

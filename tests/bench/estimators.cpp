@@ -6,12 +6,12 @@
 
 #include <fmt/core.h>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/estimators/adjoint.hpp>
 #include <dynacol/estimators/detail/grid.hpp>
 #include <dynacol/estimators/detail/surface.hpp>
 #include <dynacol/estimators/nearby.hpp>
 #include <dynacol/estimators/richardson.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 #include "bench.hpp"
 

@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 #include "bench.hpp"
 

@@ -7,9 +7,9 @@
 
 #include <catch2/catch.hpp>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/estimators/nearby.hpp>
 #include <dynacol/estimators/verify.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 using namespace dynacol;
 using namespace dynacol::estimators;

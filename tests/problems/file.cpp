@@ -53,7 +53,7 @@ constexpr double heat_residual = 5 - 0.5 * 7 + 2 * 9;
 }  // namespace
 
 TEST_CASE("a file of format 1 is understood as ever") {
-  const File file = File::read(DYNACOL_SOURCE_DIR "/tests/problems/data/format-1.toml");
+  const File file = File::read(DYNACOL_SOURCE_DIR "/tests/data/format-1.toml");
   const auto model = model_of(file);
   CHECK(model->title == "Format 1");
   CHECK(file.time().from == 1);

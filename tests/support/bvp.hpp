@@ -5,8 +5,8 @@
 
 #include <catch2/catch.hpp>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/bvp/solve.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::test {
 

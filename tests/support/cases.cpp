@@ -10,7 +10,7 @@
 
 #include <dynacol/lib/detail/document.hpp>
 
-#include "support/shell.hpp"
+#include "shell.hpp"
 
 namespace dynacol::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <array>
 #include <functional>
 
-#include "support/measure.hpp"
+#include "measure.hpp"
 
 namespace dynacol::test {
 

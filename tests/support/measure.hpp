@@ -5,7 +5,7 @@
 
 #include <catch2/catch.hpp>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 #include <dynacol/pde/solve.hpp>
 
 namespace dynacol::test {

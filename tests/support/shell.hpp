@@ -8,7 +8,7 @@
 
 #include <dynacol/lib/detail/files.hpp>
 
-#include "support/scratch.hpp"
+#include "scratch.hpp"
 
 namespace dynacol::test {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 #include "space.hpp"
 

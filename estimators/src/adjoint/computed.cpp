@@ -7,7 +7,7 @@
 
 #include <dynacol/estimators/detail/grid.hpp>
 
-#include "../nodal.hpp"
+#include "numerics/nodal.hpp"
 #include "space.hpp"
 
 namespace dynacol::detail {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/lib/detail/gauss.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::detail::adjoint {
 namespace {

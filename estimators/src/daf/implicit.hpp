@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "../nodal.hpp"
+#include "numerics/nodal.hpp"
 
 namespace dynacol::detail::daf {
 

@@ -8,7 +8,7 @@
 #include <dynacol/estimators/detail/grid.hpp>
 
 #include <dynacol/estimators/detail/optimized.hpp>
-#include "../nodal.hpp"
+#include "numerics/nodal.hpp"
 
 namespace dynacol::detail::optimized {
 namespace {

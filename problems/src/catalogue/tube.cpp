@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::detail {
 

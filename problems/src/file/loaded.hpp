@@ -3,7 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include <dynacol/bvp/detail/compile.hpp>
+#include <dynacol/model/detail/compile.hpp>
+#include <dynacol/model/detail/quantities.hpp>
 
 #include "scope.hpp"
 

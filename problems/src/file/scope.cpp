@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include <dynacol/bvp/detail/model.hpp>
+#include <dynacol/model/detail/model.hpp>
 
 namespace dynacol::detail {
 namespace {

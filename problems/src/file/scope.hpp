@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include <dynacol/bvp/detail/graph.hpp>
+#include <dynacol/model/detail/graph.hpp>
 
 #include "outline.hpp"
 #include "tokens.hpp"

@@ -1,20 +1,4 @@
+// Another name for the header below.
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include <dynacol/bvp/unknown.hpp>
-#include <dynacol/lib/types.hpp>
-
-namespace dynacol {
-
-/// What a problem is solved for, and where.
-struct Outline {
-  std::string title = {};              ///< Shown on pictures.
-  std::vector<Unknown> unknowns = {};  ///< Functions of x: `{{"u"}, {"v"}}`.
-  std::vector<Scalar> scalars = {};    ///< Unknowns that do not depend on x.
-  Range domain = {};                   ///< Of x.
-  bool periodic = false;               ///< Takes the place of the conditions at the ends.
-};
-
-}  // namespace dynacol
+#include <dynacol/model/outline.hpp>

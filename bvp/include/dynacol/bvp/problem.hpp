@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include <dynacol/bvp/detail/recipe.hpp>
-#include <dynacol/bvp/outline.hpp>
-#include <dynacol/lib/formula.hpp>
+#include <dynacol/model/detail/problem_builder.hpp>
+#include <dynacol/model/formula.hpp>
+#include <dynacol/model/outline.hpp>
 
 namespace dynacol::bvp {
 
@@ -19,7 +19,7 @@ namespace dynacol::bvp {
 class Problem {
  public:
   /// A problem with no equations yet.
-  explicit Problem(Outline outline) : recipe_(std::move(outline), false) {}
+  explicit Problem(Outline outline) : builder_(std::move(outline), false) {}
 
   /// Adds equations that hold at every x, from `(x, u)`. Each unknown needs one.
   template <class Lambda>
@@ -61,17 +61,17 @@ class Problem {
 
   /// Adds places where the equations jump. Those in tests of an `auto x` are found without it.
   [[nodiscard]] Problem jumps_in_x(const std::vector<double>& places) const {
-    return Problem(std::in_place, recipe_.with(detail::engine::Marks::jumps_in_x, places));
+    return Problem(std::in_place, builder_.with(detail::engine::Marks::jumps_in_x, places));
   }
   /// Adds places of features narrower than 1e-4 of the domain, which the first mesh could miss.
   [[nodiscard]] Problem hints(const std::vector<double>& places) const {
-    return Problem(std::in_place, recipe_.with(detail::engine::Marks::hints, places));
+    return Problem(std::in_place, builder_.with(detail::engine::Marks::hints, places));
   }
 
   /// For the library's use.
-  explicit Problem(std::shared_ptr<const detail::Model> model) : recipe_(std::move(model)) {}
+  explicit Problem(std::shared_ptr<const detail::Model> model) : builder_(std::move(model)) {}
   /// For the library's use.
-  [[nodiscard]] std::shared_ptr<const detail::Model> model() const { return recipe_.model(); }
+  [[nodiscard]] std::shared_ptr<const detail::Model> model() const { return builder_.model(); }
 
  private:
   using Role = detail::engine::Role;
@@ -80,14 +80,14 @@ class Problem {
   static constexpr Signature once = {.u = true};
 
   // The tag keeps braces that are meant for an Outline from matching this too.
-  Problem(std::in_place_t, detail::engine::Recipe recipe) : recipe_(std::move(recipe)) {}
+  Problem(std::in_place_t, detail::engine::ProblemBuilder builder) : builder_(std::move(builder)) {}
 
   template <Signature given, class Lambda>
   [[nodiscard]] Problem with(Role role, Lambda lambda, double place = 0) const {
-    return Problem(std::in_place, recipe_.with(role, detail::engine::wrap<given>(std::move(lambda)), place));
+    return Problem(std::in_place, builder_.with(role, detail::engine::wrap<given>(std::move(lambda)), place));
   }
 
-  detail::engine::Recipe recipe_;
+  detail::engine::ProblemBuilder builder_;
 };
 
 }  // namespace dynacol::bvp

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include <dynacol/bvp/detail/chain.hpp>
+#include <dynacol/bvp/detail/condensed_system.hpp>
 #include <dynacol/bvp/outcome.hpp>
 #include <dynacol/lib/detail/mesh.hpp>
 
@@ -125,7 +125,7 @@ class Collocation {
   Statistics& statistics_;
   Pattern pattern_;
   Blocks blocks_;
-  Chain chain_;
+  CondensedSystem condensed_;
   bool moving_;
   std::size_t tail_size_;
   std::vector<double> mesh_;

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include <dynacol/bvp/detail/model.hpp>
+#include <dynacol/model/detail/model.hpp>
 
 /// Checks of the options that both solvers have. Each throws InputError.
 namespace dynacol::detail {

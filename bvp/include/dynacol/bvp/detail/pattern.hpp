@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include <dynacol/bvp/detail/model.hpp>
 #include <dynacol/lib/detail/blocks.hpp>
+#include <dynacol/model/detail/model.hpp>
 
 namespace dynacol::detail {
 

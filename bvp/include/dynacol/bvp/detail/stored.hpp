@@ -3,10 +3,10 @@
 #include <memory>
 #include <string>
 
-#include <dynacol/bvp/detail/model.hpp>
 #include <dynacol/bvp/outcome.hpp>
 #include <dynacol/lib/detail/document.hpp>
 #include <dynacol/lib/profile.hpp>
+#include <dynacol/model/detail/model.hpp>
 
 /// The parts that saved solutions of both kinds, and checkpoints, have in common.
 namespace dynacol::detail {

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include <dynacol/bvp/detail/model.hpp>
 #include <dynacol/estimators/adjoint.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
+#include <dynacol/model/detail/model.hpp>
 
 namespace dynacol::detail {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/estimators/verify.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::detail {
 

@@ -4,8 +4,8 @@
 #include <mutex>
 #include <vector>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
 #include <dynacol/estimators/fit.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::detail {
 

@@ -4,9 +4,9 @@
 #include <memory>
 #include <vector>
 
-#include <dynacol/bvp/detail/model.hpp>
 #include <dynacol/bvp/outcome.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
+#include <dynacol/model/detail/model.hpp>
 
 namespace dynacol::detail {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 #include <dynacol/plots/detail/figure.hpp>
 #include <dynacol/plots/plots.hpp>
 

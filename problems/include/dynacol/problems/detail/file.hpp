@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include <dynacol/bvp/detail/evaluate.hpp>
-#include <dynacol/bvp/detail/model.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
+#include <dynacol/model/detail/model.hpp>
 #include <dynacol/problems/file.hpp>
 
 /// What the command needs of a problem file, beyond its problem.

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include <dynacol/bvp/problem.hpp>
+#include <dynacol/lib/detail/piecewise.hpp>
+#include <dynacol/model/detail/model.hpp>
+
+namespace dynacol::detail {
+
+/// The problems for the values of a parameter. The solver sees the parameter as a *coordinate*: its
+/// logarithm if the range spans decades, and otherwise itself.
+class Members {
+ public:
+  /// Throws InputError unless the problems near the range's start have one form.
+  Members(std::function<bvp::Problem(double)> problem, Range range);
+
+  [[nodiscard]] double parameter(double coordinate) const;
+  [[nodiscard]] Range coordinates() const { return coordinates_; }
+  [[nodiscard]] bool logarithmic() const { return logarithmic_; }
+  /// The model at a coordinate, or null if there is none of the reference's form.
+  [[nodiscard]] std::shared_ptr<const Model> at(double coordinate);
+  /// A model of the common form. Meshes lie on its domain, and are stretched to fit the others.
+  [[nodiscard]] const Model& reference() const { return *reference_; }
+
+ private:
+  [[nodiscard]] std::shared_ptr<const Model> make(double coordinate) const;
+
+  std::function<bvp::Problem(double)> problem_;
+  Range range_;
+  bool logarithmic_;
+  Range coordinates_;
+  std::shared_ptr<const Model> reference_;
+  std::vector<std::pair<double, std::shared_ptr<const Model>>> recent_;
+};
+
+/// The plane on which the next point of a branch is sought: `(u - origin) . normal = 0`, where the product
+/// is the mean over x for the unknowns, plus the sum for the scalars.
+struct Plane {
+  Piecewise origin;
+  Piecewise normal;
+};
+
+/// The members as one model, whose last scalar is the coordinate and whose last condition is the plane. It is
+/// regular at a fold. Both arguments must outlast it, and the plane may change between solves.
+[[nodiscard]] std::shared_ptr<const Model> extended(Members& members, const Plane& plane, double tolerance);
+
+/// Moves and stretches a mesh to a domain.
+void stretch_to(Range domain, Piecewise& pieces);
+
+}  // namespace dynacol::detail

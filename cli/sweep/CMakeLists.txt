@@ -1,0 +1,18 @@
+# What `dynacol sweep` needs to share runs among threads and ranks, and to go on after an interruption.
+add_library(dynacol_sweep STATIC journal.cpp team.cpp)
+target_include_directories(dynacol_sweep PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)
+target_link_libraries(dynacol_sweep PUBLIC dynacol::math PRIVATE fmt::fmt TBB::tbb)
+dynacol_own_code(dynacol_sweep)
+dynacol_light_code(dynacol_sweep)
+
+if(DYNACOL_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON CACHE BOOL "Leave out MPI's C++ bindings, which its standard has dropped")
+  find_package(MPI COMPONENTS CXX)
+endif()
+if(DYNACOL_MPI AND MPI_CXX_FOUND)
+  target_sources(dynacol_sweep PRIVATE ranks_mpi.cpp)
+  target_link_libraries(dynacol_sweep PRIVATE MPI::MPI_CXX)
+  set_target_properties(dynacol_sweep PROPERTIES MPIEXEC "${MPIEXEC_EXECUTABLE}")
+else()
+  target_sources(dynacol_sweep PRIVATE ranks_none.cpp)
+endif()

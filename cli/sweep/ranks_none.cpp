@@ -1,0 +1,7 @@
+#include "ranks.hpp"
+
+namespace dynacol::sweep {
+
+std::unique_ptr<Ranks> join_ranks() { return nullptr; }
+
+}  // namespace dynacol::sweep

@@ -1,0 +1,4 @@
+// Another name for the header below.
+#pragma once
+
+#include <dynacol/model/formula.hpp>

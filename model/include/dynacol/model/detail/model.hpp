@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <dynacol/model/detail/function.hpp>
+#include <dynacol/model/unknown.hpp>
+
+namespace dynacol::detail {
+
+/// A point inside the domain that every mesh keeps: a jump in the equations, or an interface.
+struct Break {
+  /// A derivative, below the unknown's order, that need not be continuous here.
+  struct Released {
+    int unknown = 0;
+    int dx = 0;
+  };
+  double x = 0;
+  std::vector<Released> released;  ///< Each is replaced by one more of the model's conditions.
+};
+
+/// Where, at one time, the equations have a narrow feature that moves, or comes and goes.
+struct MovingFeature {
+  double t = 0;
+  Range x;
+};
+
+/// A problem as the solvers see it. Lambdas and problem files are both turned into this.
+/// A second time derivative is no part of it: `u_tt` becomes the rate of a hidden unknown of order 0.
+struct Model {
+  std::string title;
+  std::vector<Unknown> unknowns;
+  int hidden =
+      0;  ///< So many unknowns, the last, are not the user's, and are left out of tables and pictures.
+  std::vector<Scalar> scalars;
+  Range domain;
+  bool periodic = false;
+  std::vector<Break> breaks;  ///< Ascending.
+  std::vector<double> jumps;  ///< Times at which the equations or conditions jump, ascending.
+  std::vector<double> kinks;  ///< Times at which only their slope jumps, ascending.
+  std::vector<double> hints;  ///< Places where the starting data jump or have a narrow feature.
+  /// The extents of the equations' smooth local features in x, and of the user's hints, by their lower ends.
+  /// They may overlap.
+  std::vector<Range> spots;
+  std::vector<MovingFeature>
+      moving_features;  ///< By time. Each time after the start is among the jumps or the kinks.
+
+  /// A residual for each unknown, output i being paired with unknown i; then the integrands. An integrand
+  /// reads no integral.
+  std::shared_ptr<const Function> equations;
+  /// For each of the user's unknowns, the place of its equation in the user's list. May be empty.
+  std::vector<int> pairing;
+  /// Residuals that hold once; they read no field, and x means nothing to them. There is one for each scalar,
+  /// for each released derivative and, unless periodic, for each order of each unknown. Null for none.
+  std::shared_ptr<const Function> conditions;
+  /// Initial values, or the guess: the unknowns, then the scalars. It has no inputs. Null, in a boundary
+  /// value problem, leaves the guess to the solver.
+  std::shared_ptr<const Function> start;
+  /// The true solution, laid out like `start`, with NaN where it is not known. May be null.
+  std::shared_ptr<const Function> exact;
+  /// One output, read like a condition: the run ends when it becomes positive. May be null.
+  std::shared_ptr<const Function> stop_when;
+
+  /// Models from an easy one (at 0) to this one (at 1), which differ only in numbers. May be empty.
+  std::function<std::shared_ptr<const Model>(double)> continuation;
+
+  [[nodiscard]] int size() const { return static_cast<int>(unknowns.size()); }
+  [[nodiscard]] int integrals() const { return equations->shape().outputs - size(); }
+  /// The name of an unknown or, counting on from the last unknown, of a scalar.
+  [[nodiscard]] const std::string& name(int i) const {
+    return i < size() ? unknowns[i].name : scalars[i - size()].name;
+  }
+};
+
+/// Limits, far above real use, past which a problem is refused.
+inline constexpr int max_order = 4;
+inline constexpr int max_unknowns = 500;
+
+/// Throws InputError where the model breaks a rule above.
+void check(const Model& model);
+
+}  // namespace dynacol::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <dynacol/model/detail/graph.hpp>
+#include <dynacol/model/detail/recording.hpp>
+
+namespace dynacol::detail::engine {
+
+/// A user's lambda, with what it takes to run it.
+struct Traced {
+  std::shared_ptr<const Body> body;
+  std::shared_ptr<const Names> names;
+  std::string label;  ///< Names it in messages.
+};
+
+/// What a lambda does at one place and time.
+struct Trace {
+  Recording recording;
+  double x = 0;
+  double t = 0;
+  /// uses::x and uses::t: its plain arguments, unless it surely ignores them. Its constants may vary with
+  /// these.
+  unsigned varies = 0;
+
+  friend bool operator==(const Trace&, const Trace&) = default;
+};
+
+/// Runs a lambda. Throws InputError.
+[[nodiscard]] Trace trace(const Traced& lambda, Range domain, Range time);
+
+/// Puts traces into one graph.
+class Replay {
+ public:
+  explicit Replay(Graph& graph) : graph_(graph) {}
+  /// The lambda's results. Throws InputError.
+  std::vector<Node> operator()(const Traced& lambda, const Trace& trace);
+
+ private:
+  std::vector<Node> constants(const Traced& lambda, const Trace& trace);
+
+  Graph& graph_;
+  std::map<std::pair<double, double>, Node> parameters_;
+};
+
+}  // namespace dynacol::detail::engine

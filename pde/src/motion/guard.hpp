@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "steppers/corrector.hpp"
+
+namespace dynacol::detail {
+
+/// A front that travels many widths in one step can leap over something narrow in the equations, and no
+/// level would show it. So the state of each front is held and slid along its path, and the equations there
+/// are compared with the polynomial in t that the formula takes them for.
+///
+/// After a solve of `stage`, returns the share of the step that is safe: 1, or less if it must be rejected.
+class Guard {
+ public:
+  Guard(Collocation& collocation, const LevelHistory& history, const Corrector& corrector)
+      : collocation_(collocation), history_(history), corrector_(corrector) {}
+
+  [[nodiscard]] double safe_share(const Stage& stage, const double* samples);
+
+ private:
+  void find_fronts(const double* samples, double step);
+  double probe(std::size_t point, double t);
+  [[nodiscard]] double sensitivity(int equation, std::size_t point, double step) const;
+
+  Collocation& collocation_;
+  const LevelHistory& history_;
+  const Corrector& corrector_;
+  std::vector<std::size_t> fronts_;    ///< The steepest Gauss point of each, as a place in a row.
+  std::vector<std::size_t> steepest_;  ///< The same for each interval.
+  std::vector<double*> rows_;
+  Buffer values_;
+  Buffer scratch_;
+};
+
+}  // namespace dynacol::detail

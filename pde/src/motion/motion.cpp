@@ -1,0 +1,229 @@
+#include "motion.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace dynacol::detail {
+namespace {
+
+/// Moving costs resampling and remeshing. It pays once it cuts the change along lines to this share...
+constexpr double worth_moving = 0.25;
+/// ...and other lines pay once they cut it to this share of the present lines'.
+constexpr double worth_turning = 0.5;
+/// The share of its width that an interval may lose in a step.
+constexpr double most_shrinkage = 0.5;
+
+bool reads_points(const Function* function) {
+  return function != nullptr && std::ranges::any_of(function->shape().inputs, [](const Input& input) {
+           return input.kind == Input::Kind::point;
+         });
+}
+
+}  // namespace
+
+// Along a moving line a rate brings one more derivative in x, which the unknown's order must cover.
+bool Motion::possible(const Model& model) {
+  return std::ranges::all_of(model.equations->shape().inputs, [&](const Input& input) {
+    if (input.kind != Input::Kind::field || !input.dt) return true;
+    const int order = model.unknowns[input.index].order;
+    return input.dx == 0 && (order >= 2 || (order == 1 && principal(model, input.index)));
+  });
+}
+
+Motion::Motion(const Collocation& collocation, const LevelHistory& history, const Degeneracy& degeneracy,
+               std::vector<double> pinned, double tolerance)
+    : collocation_(collocation), history_(history), degeneracy_(degeneracy), pinned_(std::move(pinned)) {
+  // Features lower than this share of the scale are dragged along rather than followed.
+  // The lower it is, the more lines rush into a shock; but systems shed weak waves that must be followed.
+  const double least_feature =
+      std::max(collocation.model().size() > 1 ? 0.01 : 0.025, 10 * std::sqrt(tolerance));
+  smoothing_ = least_feature * least_feature;
+  const Model& model = collocation.model();
+  drifts_ = model.periodic && pinned_.empty() && !reads_points(model.equations.get()) &&
+            !reads_points(model.conditions.get());
+  winds_ = principals(model, {1});
+}
+
+void Motion::gather(int count) {
+  const std::size_t n = collocation_.intervals();
+  Moments& m = moments_;
+  for (auto* sums : {&m.left_left, &m.left_right, &m.right_right, &m.rate_left, &m.rate_right})
+    sums->assign(n, 0);
+  m.rate_rate = 0;
+  const Weights weights = slope_weights(history_.times(count), history_.now());
+  const Blocks& blocks = collocation_.blocks();
+  double* rates = rates_.fit(collocation_.size());
+  for (int u = 0; u < collocation_.model().size(); ++u) {
+    const double scale = collocation_.measure.scales[u];
+    if (!(scale > 1e-150)) continue;
+    history_.combine(weights, count, rates, collocation_.row(u), collocation_.row_size());
+    if (!degeneracy_.emphasis(u, emphasis_)) emphasis_.assign(n, 1);
+    const double* rate = rates + collocation_.row(u);
+    const double* slope = history_[0].samples.data() + collocation_.row(u, 1);
+    for (int q = 0; q < collocation_.points(); ++q, rate += blocks.stride(), slope += blocks.stride()) {
+      const double unit = std::sqrt(blocks.shape().weights[q] / 2) / scale;
+      const double to_right = blocks.fractions()[q] * unit;
+      const double to_left = unit - to_right;
+      for (std::size_t i = 0; i < n; ++i) {
+        const double left = to_left * emphasis_[i] * slope[i];
+        const double right = to_right * emphasis_[i] * slope[i];
+        const double r = unit * emphasis_[i] * rate[i];
+        m.left_left[i] += left * left;
+        m.left_right[i] += left * right;
+        m.right_right[i] += right * right;
+        m.rate_left[i] += r * left;
+        m.rate_right[i] += r * right;
+        m.rate_rate += r * r;
+      }
+    }
+  }
+}
+
+/// The size of the rate along other lines; null stands still.
+double Motion::change(const std::vector<double>* velocity) const {
+  const auto& present = history_.velocity();
+  const auto turn = [&](std::size_t i) { return (velocity != nullptr ? (*velocity)[i] : 0) - present[i]; };
+  const Moments& m = moments_;
+  double sum = m.rate_rate;
+  for (std::size_t i = 0; i + 1 < present.size(); ++i) {
+    const double a = turn(i);
+    const double b = turn(i + 1);
+    sum += a * (a * m.left_left[i] + 2 * (b * m.left_right[i] + m.rate_left[i])) +
+           b * (b * m.right_right[i] + 2 * m.rate_right[i]);
+  }
+  return std::sqrt(std::max(sum, 0.0));
+}
+
+/// The size of u_x times the difference of the new velocity over an interval. Lines can mimic a decay by
+/// pulling the mesh apart, which gains nothing.
+double Motion::strain() const {
+  const Moments& m = moments_;
+  double sum = 0;
+  for (std::size_t i = 0; i + 1 < velocity_.size(); ++i) {
+    const double apart = velocity_[i + 1] - velocity_[i];
+    sum += apart * apart * (m.left_left[i] + 2 * m.left_right[i] + m.right_right[i]);
+  }
+  return std::sqrt(sum);
+}
+
+/// Solves the factorized tridiagonal system for the inner points, with zero at the ends.
+void Motion::solve_chain(std::vector<double>& side) const {
+  const std::size_t n = side.size() - 1;
+  side[0] = side[n] = 0;
+  for (std::size_t i = 2; i < n; ++i) side[i] -= upper_[i - 1] * diagonal_[i - 1] * side[i - 1];
+  for (std::size_t i = n - 1; i > 0; --i) side[i] = (side[i] - upper_[i] * side[i + 1]) * diagonal_[i];
+}
+
+// Minimises the sum over the intervals of  mean (u_t + w u_x)^2 + smoothing * (w_x)^2.
+void Motion::fit(double smoothing) {
+  const auto& mesh = history_.mesh();
+  const auto& present = history_.velocity();
+  const std::size_t n = mesh.size() - 1;
+  const Moments& m = moments_;
+  diagonal_.assign(n + 1, 0);
+  upper_.resize(n);
+  velocity_.assign(n + 1, 0);
+  for (std::size_t i = 0; i < n; ++i) {
+    const double width = mesh[i + 1] - mesh[i];
+    const double stiffness = smoothing / (width * width);
+    diagonal_[i] += m.left_left[i] + stiffness;
+    diagonal_[i + 1] += m.right_right[i] + stiffness;
+    upper_[i] = m.left_right[i] - stiffness;
+    velocity_[i] += m.left_left[i] * present[i] + m.left_right[i] * present[i + 1] - m.rate_left[i];
+    velocity_[i + 1] += m.left_right[i] * present[i] + m.right_right[i] * present[i + 1] - m.rate_right[i];
+  }
+  const double seam_diagonal = diagonal_[0] + diagonal_[n];
+  const double seam_side = velocity_[0] + velocity_[n];
+  // The diagonal becomes the inverses of the pivots. Zero there holds a point still.
+  auto pin = pinned_.begin();
+  for (std::size_t i = 1; i < n; ++i) {
+    const bool pinned = pin != pinned_.end() && mesh[i] >= *pin;
+    if (pinned) ++pin;
+    diagonal_[i] =
+        pinned ? 0 : 1 / (diagonal_[i] - (i > 1 ? upper_[i - 1] * upper_[i - 1] * diagonal_[i - 1] : 0));
+  }
+  solve_chain(velocity_);
+  if (!drifts_ || n < 2) return;
+  // The ends are one point. Find how the others answer its velocity, and then that.
+  response_.assign(n + 1, 0);
+  response_[1] -= upper_[0];
+  response_[n - 1] -= upper_[n - 1];
+  solve_chain(response_);
+  const double pivot = seam_diagonal + upper_[0] * response_[1] + upper_[n - 1] * response_[n - 1];
+  const double side = seam_side - upper_[0] * velocity_[1] - upper_[n - 1] * velocity_[n - 1];
+  // With no feature to follow the ring could turn at any speed; it then stands.
+  const double seam = pivot > 1e-12 * seam_diagonal ? side / pivot : 0;
+  response_[0] = response_[n] = 1;
+  for (std::size_t i = 0; i <= n; ++i) velocity_[i] += seam * response_[i];
+}
+
+/// Keeps the lines from outrunning a first-order unknown's wind, which would turn it round. True if they did.
+bool Motion::limit(std::vector<double>& velocity) const {
+  // Rounding alone must not call for new lines.
+  constexpr double slack = 1e-9;
+  bool outran = false;
+  const std::size_t stride = collocation_.blocks().stride();
+  for (const Principal& wind : winds_) {
+    for (std::size_t p = 0; p < collocation_.row_size(); ++p) {
+      const std::size_t i = p % stride;
+      if (i + 1 >= velocity.size()) continue;
+      const double speed = collocation_.jacobian(wind.top)[p] / collocation_.jacobian(wind.rate)[p];
+      for (double* w : {&velocity[i], &velocity[i + 1]}) {
+        const double kept = speed > 0 ? std::min(*w, speed) : speed < 0 ? std::max(*w, speed) : 0;
+        outran = outran || std::abs(*w - kept) > slack * std::abs(*w);
+        *w = kept;
+      }
+    }
+  }
+  velocity.front() = velocity.back() =
+      std::abs(velocity.front()) < std::abs(velocity.back()) ? velocity.front() : velocity.back();
+  return outran;
+}
+
+// Lines that squeeze the mesh are soon replaced, so smoother ones are better if they are nearly as good.
+void Motion::fit_gently(double step) {
+  constexpr int most_tries = 5;
+  constexpr double smoother = 10;
+  constexpr double nearly = 3;    // Times the change along the best lines.
+  constexpr double lasting = 40;  // Steps; lines that last so long are smooth enough.
+  double smoothing = smoothing_;
+  fit(smoothing);
+  const double best = change(&velocity_);
+  for (int tries = 0; tries < most_tries && longest_step(history_.mesh(), velocity_) < lasting * step;
+       ++tries) {
+    fit(smoothing * smoother);
+    if (change(&velocity_) > nearly * best) return fit(smoothing);
+    smoothing *= smoother;
+  }
+}
+
+bool Motion::choose(int count, bool free, double step) {
+  gather(count);
+  fit_gently(step);
+  if (watchful()) {
+    limit(velocity_);
+    response_ = history_.velocity();
+    free = limit(response_) || free;
+  }
+  const double best = change(&velocity_);
+  const double present = std::sqrt(moments_.rate_rate);
+  const double still = history_.moves() ? change(nullptr) : present;
+  // To start moving, the strain counts too; and twice as much where the mesh is so small that nothing is
+  // thin.
+  constexpr int small_mesh = 12;
+  const double straining = history_.moves() ? 0 : strain() / (collocation_.intervals() <= small_mesh ? 2 : 4);
+  if (std::hypot(best, straining) < worth_moving * still) return free || best < worth_turning * present;
+  std::ranges::fill(velocity_, 0);
+  return history_.moves() && (free || present > still);
+}
+
+double longest_step(std::span<const double> mesh, std::span<const double> velocity) {
+  double fastest = 0;
+  for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
+    fastest = std::max(fastest, (velocity[i] - velocity[i + 1]) / (mesh[i + 1] - mesh[i]));
+  }
+  return fastest > 0 ? most_shrinkage / fastest : std::numeric_limits<double>::infinity();
+}
+
+}  // namespace dynacol::detail

@@ -1,0 +1,195 @@
+#include "safeguards.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include <dynacol/model/detail/evaluate.hpp>
+
+namespace dynacol::detail {
+namespace {
+
+/// The least and the largest of `top / rate`.
+struct Extremes {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+};
+
+Extremes ratios(const Collocation& collocation, const Principal& terms) {
+  const double* top = collocation.jacobian(terms.top);
+  const double* rate = collocation.jacobian(terms.rate);
+  Extremes found;
+  for (std::size_t p = 0; p < collocation.row_size(); ++p) {
+    const double ratio = top[p] / rate[p];
+    found.low = ratio < found.low ? ratio : found.low;
+    found.high = ratio > found.high ? ratio : found.high;
+  }
+  return found;
+}
+
+}  // namespace
+
+bool Upwinding::update() {
+  // A speed that is this much smaller than the largest is a rounding error or an undershoot of zero.
+  constexpr double negligible = 1e-4;
+  bool changed = false;
+  for (const Principal& terms : odd_) {
+    const auto [low, high] = ratios(collocation_, terms);
+    const int direction = low >= -negligible * high && high > 0  ? 1
+                          : high <= -negligible * low && low < 0 ? -1
+                                                                 : 0;
+    changed = collocation_.lean(terms.unknown, direction) || changed;
+  }
+  return changed;
+}
+
+Degeneracy::Degeneracy(Collocation& collocation, double duration, std::vector<std::string>& warnings)
+    : collocation_(collocation), warnings_(warnings) {
+  const Range domain = collocation.model().domain;
+  unit_ = (domain.to - domain.from) * (domain.to - domain.from) / duration;
+  const Shape& shape = collocation.model().equations->shape();
+  for (const Principal& terms : principals(collocation.model(), {2})) {
+    if (!shape.linear)
+      diffusing_.push_back({.terms = terms, .tolerance = collocation.measure.tolerances[terms.unknown]});
+  }
+  if (!diffusing_.empty()) collocation.amend = [this](bool jacobian) { amend(jacobian); };
+}
+
+void Degeneracy::choose(Diffusing& unknown) {
+  // The added diffusion is this many tolerances times the largest, and as many times an undershoot's.
+  constexpr double margin = 10;
+  // The rounded corner is then only some tolerances high. Unless the tolerance is tightened by this factor,
+  // it stays half resolved, and its noise holds the steps to the time that it takes to pass its own width.
+  constexpr double resolving = 10;
+  // A negative diffusion above this share of the largest is no undershoot: the problem is ill-posed.
+  constexpr double most_undershoot = 0.01;
+  constexpr double zero = 1e-14;
+  // A diffusion that is nowhere near zero needs no look for some steps.
+  constexpr int rest = 30;
+  if (--unknown.rest > 0) return;
+  const auto [low, high] = ratios(collocation_, unknown.terms);
+  const double largest = unknown.largest = -low;
+  const double least = -high;
+  unknown.rest = least > largest / 2 && !unknown.degenerate ? rest : 0;
+  const bool usable =
+      std::isfinite(largest - least) && largest >= 0 && (mending_ || -least <= most_undershoot * largest);
+  if (usable && !unknown.degenerate && least <= (suspicious_ ? unknown.tolerance : zero) * largest) {
+    unknown.degenerate = true;
+    collocation_.measure.tolerances[unknown.terms.unknown] = unknown.tolerance / resolving;
+    warnings_.push_back(
+        fmt::format("the diffusion of {} vanishes in places, so {:.0e} of its largest was added everywhere; "
+                    "corners are rounded",
+                    collocation_.model().name(unknown.terms.unknown), margin * unknown.tolerance));
+  }
+  if (!usable || !unknown.degenerate) {
+    unknown.added = 0;
+  } else if (!mending_) {
+    unknown.added = margin * std::max(unknown.tolerance * largest, -least);
+  } else if (const double needed = std::max(largest, -2 * least);
+             unknown.added < needed || (needed > 0 && unknown.added > 16 * needed)) {
+    unknown.added = 4 * needed;  // With room to spare, so that it stays put while Newton's method converges.
+  }
+  // With no diffusion anywhere yet, nothing would enter from the ends. This much spreads over a few
+  // tolerances.
+  if (usable && unknown.degenerate)
+    unknown.added = std::max(unknown.added, margin * unknown.tolerance * unknown.tolerance * unit_);
+}
+
+bool Degeneracy::emphasis(int unknown, std::vector<double>& weights) const {
+  const auto found = std::ranges::find_if(
+      diffusing_, [&](const Diffusing& one) { return one.terms.unknown == unknown && one.added > 0; });
+  if (found == diffusing_.end()) return false;
+  weights.resize(collocation_.intervals());
+  const std::size_t middle =
+      static_cast<std::size_t>(collocation_.points() / 2) * collocation_.blocks().stride();
+  const double* top = collocation_.jacobian(found->terms.top) + middle;
+  const double* rate = collocation_.jacobian(found->terms.rate) + middle;
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    weights[i] = found->largest / std::max(-top[i] / rate[i], found->added);
+  return true;
+}
+
+void Degeneracy::amend(bool jacobian) {
+  const Shape& shape = collocation_.model().equations->shape();
+  for (Diffusing& unknown : diffusing_) {
+    if (jacobian) choose(unknown);
+    if (unknown.added == 0) continue;
+    const double* rate = collocation_.jacobian(unknown.terms.rate);
+    const double* bend = collocation_.input(shape.entries[unknown.terms.top].input);
+    double* residual = collocation_.residual(unknown.terms.unknown);
+    double* top = collocation_.jacobian(unknown.terms.top);
+    for (std::size_t p = 0; p < collocation_.row_size(); ++p) {
+      residual[p] -= unknown.added * rate[p] * bend[p];
+      if (jacobian) top[p] -= unknown.added * rate[p];
+    }
+  }
+}
+
+Tails::Tails(Collocation& collocation, std::vector<std::string>& warnings)
+    : collocation_(collocation), warnings_(warnings) {
+  const Model& model = collocation.model();
+  // In a linear problem the solution grows as its errors do.
+  for (int u = 0; u < model.size() && !model.equations->shape().linear; ++u) {
+    const Growing terms{u, own_entry(model, u, 0), own_entry(model, u, 0, true)};
+    if (terms.value >= 0 && terms.rate >= 0) growing_.push_back(terms);
+  }
+}
+
+/// The rate at which the unknown would leave zero at a Gauss point, if zero is an equilibrium there. The -u_x
+/// of convection, which looks like growth in the Jacobian, is gone at zero.
+double Tails::growth_from_zero(const Growing& terms, std::size_t point, double t) const {
+  const Function& equations = *collocation_.model().equations;
+  std::vector<std::vector<double>> inputs;
+  for (const Input& input : equations.shape().inputs) {
+    const bool own = input.kind == Input::Kind::field && input.index == terms.unknown;
+    inputs.push_back({own ? 0 : collocation_.input(static_cast<int>(inputs.size()))[point]});
+  }
+  const Values values = evaluate(equations, std::span(collocation_.x() + point, 1), t, inputs, true);
+  const double by_value = values.jacobian[terms.value][0];
+  const Measure& measure = collocation_.measure;
+  const double negligible =
+      std::abs(by_value) * measure.tolerances[terms.unknown] * measure.scales[terms.unknown];
+  const double growth = -by_value / values.jacobian[terms.rate][0];
+  return std::abs(values.outputs[terms.unknown][0]) < negligible && std::isfinite(growth) ? growth : 0;
+}
+
+bool Tails::update(const double* samples, Range time) {
+  // The least error that can be asked for beside values of the size of the scale.
+  constexpr double rounding = 1e-13;
+  // A growth of e^2 is within the usual ratio of true error to tolerance.
+  constexpr double harmless = 2;
+  // Below this share of the scale, the unknown is small.
+  constexpr double small = 1e-3;
+  bool tightened = false;
+  Measure& measure = collocation_.measure;
+  for (Growing& terms : growing_) {
+    const int u = terms.unknown;
+    const std::span values(samples + collocation_.row(u), collocation_.row_size());
+    // An isolated zero is no tail, so a whole interval must be small: the one that is smallest.
+    const std::size_t stride = collocation_.blocks().stride();
+    const auto size = [&](std::size_t i) {
+      return std::abs(values[i]) + std::abs(values[values.size() - stride + i]);
+    };
+    std::size_t least = 0;
+    for (std::size_t i = 1; i < stride; ++i) least = size(i) < size(least) ? i : least;
+    const double seen = -collocation_.jacobian(terms.value)[least] / collocation_.jacobian(terms.rate)[least];
+    const bool grows = size(least) < small * measure.scales[u] && seen * (time.to - time.from) > harmless;
+    const double growth = grows ? growth_from_zero(terms, least, time.from) * (time.to - time.from) : 0;
+    const double exponent = growth - harmless;
+    const double wanted = exponent > 0 ? std::exp(-std::min(exponent, 100.0)) : 1;
+    const double share = std::min(1.0, std::max(wanted, rounding / measure.tolerances[u]));
+    tightened = tightened || share < measure.absolute[u] / 2;
+    measure.absolute[u] = share;
+    if (wanted < small * share && !std::exchange(terms.warned, true)) {
+      warnings_.push_back(
+          fmt::format("where {0} is tiny it grows by e^{1:.0f} in the time left, and so do errors there, "
+                      "beyond what rounding "
+                      "lets a tolerance control; verify the answer, or give the reaction a threshold",
+                      collocation_.model().name(u), growth));
+    }
+  }
+  return tightened;
+}
+
+}  // namespace dynacol::detail

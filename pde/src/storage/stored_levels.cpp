@@ -1,0 +1,164 @@
+#include "stored_levels.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "history/lines.hpp"
+
+namespace dynacol::detail {
+namespace {
+
+/// A periodic mesh's length differs from the period by the rounding of its drift, and far less than this
+/// share of it.
+constexpr double period_slack = 1e-6;
+
+bool all_finite(const std::vector<double>& values) {
+  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+std::vector<double> ascending(const Field& field) {
+  std::vector<double> values = field.numbers();
+  field.require(all_finite(values) && std::ranges::is_sorted(values), "must be finite and ascending");
+  return values;
+}
+
+Document to_document(const Level& level) {
+  const Piecewise& pieces = level.pieces;
+  Document record;
+  record.set("t", level.t)
+      .set("mesh", pieces.mesh)
+      .set("orders", pieces.orders)
+      .set("breaks", pieces.breaks)
+      .set("terms", pieces.terms)
+      .set("degrees", pieces.degrees)
+      .set("coefficients", pieces.coefficients)
+      .set("scalars", pieces.scalars);
+  return record;
+}
+
+}  // namespace
+
+std::vector<double> finite_numbers(const Field& field, std::size_t count) {
+  std::vector<double> values = field.numbers();
+  field.require(values.size() == count,
+                fmt::format("has {} numbers, but must have {}", values.size(), count));
+  field.require(all_finite(values), "must be finite");
+  return values;
+}
+
+double finite_number(const Field& field) {
+  field.require(std::isfinite(field.number()), "must be finite");
+  return field.number();
+}
+
+std::vector<int> LevelWriter::places(const Levels& levels) {
+  std::vector<int> places;
+  for (const auto& level : levels) {
+    const auto [entry, added] = places_.try_emplace(level.get(), static_cast<int>(list_.size()));
+    if (added) list_.push_back(to_document(*level));
+    places.push_back(entry->second);
+  }
+  return places;
+}
+
+Document LevelWriter::trajectory(const Trajectory& trajectory) {
+  Document record;
+  if (trajectory.start)
+    record.set("start", places({trajectory.start})).set("start_scales", trajectory.start_scales);
+  std::vector<Document> steps;
+  for (const Span& span : trajectory.spans) {
+    steps.emplace_back()
+        .set("origin", span.origin)
+        .set("from", span.from)
+        .set("order", span.order)
+        .set("levels", places(span.levels))
+        .set("velocity", span.velocity)
+        .set("scales", span.scales);
+  }
+  record.set("from", trajectory.time.from)
+      .set("to", trajectory.time.to)
+      .set("times", trajectory.times)
+      .set("steps", std::move(steps));
+  return record;
+}
+
+LevelReader::LevelReader(const Field& list, std::shared_ptr<const Model> model) : model_(std::move(model)) {
+  for (const Field& item : list.items()) list_.push_back(std::make_shared<const Level>(level(item)));
+}
+
+std::vector<double> LevelReader::mesh(const Field& field) const {
+  std::vector<double> points = ascending(field);
+  field.require(points.size() >= 2 && std::ranges::adjacent_find(points) == points.end(),
+                "must have two or more points, all different");
+  const auto [from, to] = model_->domain;
+  field.require(model_->periodic ? std::abs((points.back() - points.front()) / (to - from) - 1) < period_slack
+                                 : points.front() == from && points.back() == to,
+                fmt::format("must span the domain [{}, {}]", from, to));
+  return points;
+}
+
+std::vector<double> LevelReader::scales(const Field& field) const {
+  return finite_numbers(field, model_->unknowns.size() + model_->scalars.size());
+}
+
+Level LevelReader::level(const Field& field) const {
+  Piecewise pieces;
+  pieces.mesh = mesh(field["mesh"]);
+  pieces.breaks = ascending(field["breaks"]);
+  pieces.terms = field["terms"].integer(1, max_terms);
+  pieces.orders = field["orders"].integers(0, max_order);
+  pieces.degrees = field["degrees"].integers(0, pieces.terms - 1);
+  const std::size_t unknowns = model_->unknowns.size();
+  field.require(pieces.orders.size() == unknowns && pieces.degrees.size() == unknowns,
+                "must have an order and a degree for each unknown");
+  for (std::size_t i = 0; i < unknowns; ++i)
+    field.require(pieces.degrees[i] + 1 >= 2 * pieces.orders[i],
+                  "has a degree that is too low for its order");
+  pieces.coefficients = finite_numbers(field["coefficients"], unknowns * pieces.intervals() * pieces.terms);
+  pieces.scalars = finite_numbers(field["scalars"], model_->scalars.size());
+  return {finite_number(field["t"]), std::move(pieces)};
+}
+
+Levels LevelReader::levels(const Field& places) const {
+  Levels levels;
+  for (const int place : places.integers(0, static_cast<int>(list_.size()) - 1)) {
+    places.require(levels.empty() || list_[place]->t < levels.back()->t, "must go back in time");
+    levels.push_back(list_[place]);
+  }
+  places.require(!levels.empty() && levels.size() <= most_levels,
+                 fmt::format("must name 1 to {} levels", most_levels));
+  return levels;
+}
+
+Span LevelReader::span(const Field& field) const {
+  Span span{.origin = finite_number(field["origin"]),
+            .from = finite_number(field["from"]),
+            .order = field["order"].integer(0, most_levels),
+            .levels = levels(field["levels"]),
+            .velocity = {},
+            .scales = scales(field["scales"])};
+  span.velocity = finite_numbers(field["velocity"], span.levels.front()->pieces.mesh.size());
+  field.require(span.from < span.levels.front()->t, "must end after it begins");
+  return span;
+}
+
+Trajectory LevelReader::trajectory(const Field& field) const {
+  Trajectory trajectory;
+  trajectory.model = model_;
+  trajectory.time = {finite_number(field["from"]), finite_number(field["to"])};
+  field.require(trajectory.time.from <= trajectory.time.to, "must not end before it begins");
+  if (field.has("start")) {
+    trajectory.start = levels(field["start"]).front();
+    trajectory.start_scales = scales(field["start_scales"]);
+  }
+  trajectory.times = ascending(field["times"]);
+  for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
+  field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),
+                         "must be in order of time");
+  return trajectory;
+}
+
+}  // namespace dynacol::detail

@@ -1,7 +1,0 @@
-#include "sweep/ranks.hpp"
-
-namespace dynacol::sweep {
-
-std::unique_ptr<Ranks> join_ranks() { return nullptr; }
-
-}  // namespace dynacol::sweep
