@@ -83,10 +83,7 @@ std::string describe(const problems::File& file) {
   Listing listing;
   listing.add("title", printable(model.title));
   listing.add("kind", fmt::format("{}, {}", time ? "time-dependent" : "boundary value problem",
-                                  model.equations->shape().linear &&
-                                          (!model.conditions || model.conditions->shape().linear)
-                                      ? "linear"
-                                      : "nonlinear"));
+                                  model.linear() ? "linear" : "nonlinear"));
   listing.add("domain", fmt::format("x from {:.10g} to {:.10g}", model.domain.from, model.domain.to));
   if (time) listing.add("time", fmt::format("t from {:.10g} to {:.10g}", time->from, time->to));
   list_unknowns(loaded, listing);

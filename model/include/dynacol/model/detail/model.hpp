@@ -68,6 +68,10 @@ struct Model {
 
   [[nodiscard]] int size() const { return static_cast<int>(unknowns.size()); }
   [[nodiscard]] int integrals() const { return equations->shape().outputs - size(); }
+  /// True where the equations and the conditions are linear in the unknowns: one Newton step solves them.
+  [[nodiscard]] bool linear() const {
+    return equations->shape().linear && (!conditions || conditions->shape().linear);
+  }
   /// The name of an unknown or, counting on from the last unknown, of a scalar.
   [[nodiscard]] const std::string& name(int i) const {
     return i < size() ? unknowns[i].name : scalars[i - size()].name;
