@@ -1,3 +1,5 @@
+// Writes a solution as text: rows of CSV, or tables and a summary for a terminal.
+
 #include <algorithm>
 #include <cmath>
 #include <iterator>
@@ -5,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <dynacol/lib/detail/periodic.hpp>
 #include <dynacol/problems/detail/text.hpp>
 
 #include "solve.hpp"
@@ -40,8 +43,8 @@ std::vector<double> resolving_grid(const Run& run, std::span<const double> times
     for (std::size_t i = 1; i + 1 < points.size(); ++i) {
       const double spacing = std::min(points[i] - points[i - 1], points[i + 1] - points[i]);
       // A periodic mesh may have drifted past the ends.
-      const double x = points[i] - (to - from) * std::floor((points[i] - from) / (to - from));
-      if (spacing < (to - from) / least_parts) candidates.push_back({std::clamp(x, from, to), spacing});
+      const double x = detail::wrapped(points[i], model->domain);
+      if (spacing < (to - from) / least_parts) candidates.push_back({x, spacing});
     }
   }
   std::ranges::sort(candidates, {}, &Candidate::x);

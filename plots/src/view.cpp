@@ -1,3 +1,5 @@
+// Chooses what a picture shows, its quantities and its range of x, and samples the curves to be drawn.
+
 #include <dynacol/plots/detail/view.hpp>
 
 #include <algorithm>
@@ -7,6 +9,7 @@
 #include <fmt/core.h>
 
 #include <dynacol/lib/detail/files.hpp>
+#include <dynacol/lib/detail/periodic.hpp>
 
 namespace dynacol::plots::detail {
 namespace {
@@ -117,11 +120,9 @@ std::vector<double> View::exact(int quantity, double t, const std::vector<double
 }
 
 std::vector<double> View::mesh(const Profile& profile) const {
-  const Range domain = model_->domain;
-  const double period = domain.to - domain.from;
   std::vector<double> points;
   for (double x : profile.mesh()) {
-    if (model_->periodic) x -= period * std::floor((x - domain.from) / period);
+    if (model_->periodic) x = dynacol::detail::wrapped(x, model_->domain);
     if (window_.from <= x && x <= window_.to) points.push_back(x);
   }
   std::ranges::sort(points);

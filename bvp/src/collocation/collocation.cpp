@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include <dynacol/lib/detail/periodic.hpp>
+
 namespace dynacol::detail {
 
 Collocation::Collocation(std::shared_ptr<const Model> model, int points, double tolerance,
@@ -89,8 +91,7 @@ void Collocation::move_mesh(std::span<const double> mesh) {
   blocks_.spread(mesh_, x_);
   const Range domain = model_->domain;
   if (model_->periodic && mesh_[0] != domain.from && model_->equations->shape().uses_x) {
-    const double period = domain.to - domain.from;
-    for (double& x : std::span(x_, row_size())) x -= period * std::floor((x - domain.from) / period);
+    for (double& x : std::span(x_, row_size())) x = wrapped(x, domain);
   }
 }
 

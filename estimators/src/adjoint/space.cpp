@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <dynacol/lib/detail/gauss.hpp>
+#include <dynacol/lib/detail/periodic.hpp>
 #include <dynacol/model/detail/evaluate.hpp>
 
 namespace dynacol::detail::adjoint {
@@ -55,9 +56,7 @@ Basis legendre_at(double s) {
 }
 
 double wrapped(const Model& model, double x, Range range) {
-  if (!model.periodic || (x >= range.from && x <= range.to)) return x;
-  const double period = model.domain.to - model.domain.from;
-  return std::clamp(x - period * std::floor((x - range.from) / period), range.from, range.to);
+  return model.periodic ? detail::wrapped(x, range) : x;
 }
 
 int interval_of(const Vector& mesh, double x, Side side) {

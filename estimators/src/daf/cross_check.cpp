@@ -1,9 +1,14 @@
+// Checks a solution against an independent one by distributed approximating functionals (DAF), on grids that
+// are refined until two of them agree.
+
 #include <dynacol/estimators/cross_check.hpp>
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
+
+#include <dynacol/lib/detail/periodic.hpp>
 
 #include "implicit.hpp"
 
@@ -47,10 +52,7 @@ struct Worst {
 Sampler sampler(const Model& model, const Profile& profile) {
   return [&model, &profile](int unknown, double x, int /*derivative*/, Side side) {
     // A periodic mesh may have drifted.
-    const double period = model.domain.to - model.domain.from;
-    const auto& mesh = profile.mesh();
-    if (model.periodic && (x < mesh.front() || x > mesh.back()))
-      x -= period * std::floor((x - mesh.front()) / period);
+    if (model.periodic) x = wrapped(x, {profile.mesh().front(), profile.mesh().back()});
     return profile.pieces().value(unknown, x, 0, side);
   };
 }
