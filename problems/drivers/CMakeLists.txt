@@ -5,15 +5,21 @@ add_library(dynacol_flags STATIC flags.cpp)
 target_include_directories(dynacol_flags PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_link_libraries(dynacol_flags PUBLIC dynacol::math fmt::fmt PRIVATE CLI11::CLI11)
 
-add_library(dynacol_driver STATIC driver.cpp)
+add_library(dynacol_driver STATIC report.cpp settings.cpp)
 target_link_libraries(dynacol_driver PUBLIC dynacol_flags dynacol::problems dynacol::plots)
 
-add_executable(burgers burgers.cpp)
-add_executable(shock-tube shock_tube.cpp)
-target_link_libraries(burgers PRIVATE dynacol_driver)
-target_link_libraries(shock-tube PRIVATE dynacol_driver)
-
-foreach(target dynacol_flags dynacol_driver burgers shock-tube)
+foreach(target dynacol_flags dynacol_driver)
   dynacol_own_code(${target})
   target_compile_options(${target} PRIVATE -O0)
 endforeach()
+
+# The program build/<name>, from one source. Its formulas are only recorded, so optimising it would gain little.
+function(dynacol_driver name source)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE dynacol_driver)
+  target_compile_options(${name} PRIVATE -O0)
+  dynacol_own_code(${name})
+endfunction()
+
+dynacol_driver(burgers burgers.cpp)
+dynacol_driver(shock-tube shock_tube.cpp)

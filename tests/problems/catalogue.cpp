@@ -5,6 +5,7 @@
 
 #include <dynacol/model/detail/evaluate.hpp>
 #include <dynacol/problems/catalogue.hpp>
+#include <dynacol/problems/cole_hopf.hpp>
 
 using namespace dynacol;
 using namespace dynacol::problems;
@@ -98,6 +99,7 @@ TEST_CASE("every pattern of Riemann waves conserves mass, momentum and energy") 
 
 TEST_CASE("the catalogue refuses what is not physical") {
   CHECK_THROWS_WITH(burgers_front(0), Catch::Contains("viscosity is 0"));
+  CHECK_THROWS_WITH(cole_hopf_sine(0.5, 1, 0), Catch::Contains("viscosity is 0"));
   CHECK_THROWS_WITH(shock_tube({.left = {-1, 0, 1}}), Catch::Contains("left state has density -1"));
   CHECK_THROWS_WITH(shock_tube({.right = {1, 20, 1}}), Catch::Contains("vacuum"));
   CHECK_THROWS_WITH(shock_tube({.gamma = 1}), Catch::Contains("gamma is 1"));

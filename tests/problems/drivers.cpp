@@ -1,7 +1,14 @@
+#include <algorithm>
+#include <cmath>
 #include <filesystem>
+#include <sstream>
 #include <string>
+#include <utility>
 
 #include <catch2/catch.hpp>
+
+#include <dynacol/pde/solve.hpp>
+#include <dynacol/problems/catalogue.hpp>
 
 #include "support/shell.hpp"
 
@@ -32,6 +39,37 @@ TEST_CASE("burgers reports the true error of each wave, and writes a table") {
   const auto piped = shell("burgers --end 2 --csv -");
   CHECK(piped.out.starts_with("t,x,u\n1,0,0.9"));
   CHECK(after(piped.err, "t =") == 2);
+}
+
+TEST_CASE("the drivers spell out the same problems as the catalogue") {
+  using namespace dynacol::problems;
+  const Shell shell;
+  for (const auto& [line, chosen] :
+       {std::pair{"burgers --wave step", burgers_step()},
+        {"burgers --wave sine", burgers_sine()},
+        {"burgers --wave front", burgers_front()},
+        {"burgers --wave merge", burgers_merge()},
+        {"shock-tube --nu 0.05 --ramp 0.5", shock_tube({.viscosity = 0.05, .ramp = 0.5})}}) {
+    INFO(line);
+    const auto solution = dynacol::pde::solve(chosen.problem, chosen.time);
+    std::string table = shell(std::string(line) + " --csv -").out;
+    std::ranges::replace(table, ',', ' ');
+    std::istringstream rows(table.substr(table.find('\n')));
+    double t = 0;
+    double x = 0;
+    double largest = 0;
+    for (std::string rest; rows >> t >> x && std::getline(rows, rest);) {
+      std::istringstream cells(rest);
+      for (const double expected : solution(x, t)) {
+        double cell = 0;
+        cells >> cell;
+        largest = std::max(largest, std::abs(cell - expected));
+      }
+    }
+    CHECK(t == chosen.time.to);
+    CHECK(x == solution.at(t).mesh().back());
+    CHECK(largest < 1e-4);
+  }
 }
 
 TEST_CASE("burgers runs Corless's method at the order asked for") {
@@ -74,5 +112,7 @@ TEST_CASE("the drivers name what is wrong with their flags") {
   CHECK_THAT(refusal("burgers --csv missing/u.csv"), Contains("missing/u.csv"));
   CHECK_THAT(refusal("shock-tube --left 1,0"), Contains("3 numbers"));
   CHECK_THAT(refusal("shock-tube --right 1,0,-1"), Contains("right state"));
+  CHECK_THAT(refusal("shock-tube --viscosity 0"), Contains("viscosity is 0"));
+  CHECK_THAT(refusal("shock-tube --ramp 2"), Contains("width is 2"));
   CHECK_THAT(shell("shock-tube --help").out, Contains("--left R,V,P"));
 }

@@ -8,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <dynacol/problems/cole_hopf.hpp>
+
 namespace dynacol::problems {
 namespace {
 
@@ -36,37 +38,6 @@ Case following(const char* name, const pde::Problem& problem, Range domain, Rang
               .initial([=](Formula x) { return wave(x, time.from); })
               .exact(wave),
           time};
-}
-
-/// The sine wave by the Cole-Hopf transformation: the mean of sin(pi y) under the weight exp(-G(y) / (2 nu)).
-double cole_hopf_sine(double x, double t, double nu) {
-  if (t <= 0) return std::sin(pi * x);
-  const auto g = [&](double y) { return (1 - std::cos(pi * y)) / pi + (x - y) * (x - y) / (2 * t); };
-  const double negligible = 80 * nu;  // A weight of exp(-40).
-  const double reach = std::sqrt(2 * t * (2 / pi + negligible));
-  // Half the narrowest peak's width makes the trapezoidal rule exact to rounding.
-  const double h = std::min(0.1, std::sqrt(2 * nu / (pi + 1 / t)) / 2);
-  const double steepest = 1 + reach / t;
-
-  constexpr int coarse = 32;
-  double least = g(x);
-  for (int i = -coarse; i <= coarse; ++i) least = std::min(least, g(x + i * reach / coarse));
-  double sum = 0;
-  double weights = 0;
-  for (auto i = -static_cast<long>(reach / h); static_cast<double>(i) * h <= reach; ++i) {
-    const double y = x + static_cast<double>(i) * h;
-    const double excess = g(y) - least;
-    if (excess > negligible) {
-      i += static_cast<long>((excess - negligible) / (steepest * h));
-      continue;
-    }
-    const double rescale = excess < 0 ? std::exp(excess / (2 * nu)) : 1;
-    const double weight = excess < 0 ? 1 : std::exp(-excess / (2 * nu));
-    least += std::min(excess, 0.0);
-    sum = sum * rescale + weight * std::sin(pi * y);
-    weights = weights * rescale + weight;
-  }
-  return sum / weights;
 }
 
 }  // namespace
@@ -154,11 +125,6 @@ Case catalytic_surface() {
                 return std::array{feed[0], feed[1], 0.0, 0.0};
               }),
           {0, 6}};
-}
-
-Gas Tube::gas(const std::vector<double>& unknowns) const {
-  const double velocity = unknowns.at(1) / unknowns.at(0);
-  return {unknowns[0], velocity, (gamma - 1) * (unknowns.at(2) - unknowns[1] * velocity / 2)};
 }
 
 Case shock_tube(const Tube& tube) {

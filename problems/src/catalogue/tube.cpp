@@ -5,6 +5,15 @@
 
 #include <dynacol/model/detail/evaluate.hpp>
 
+namespace dynacol::problems {
+
+Gas Tube::gas(const std::vector<double>& unknowns) const {
+  const double velocity = unknowns.at(1) / unknowns.at(0);
+  return {unknowns[0], velocity, (gamma - 1) * (unknowns.at(2) - unknowns[1] * velocity / 2)};
+}
+
+}  // namespace dynacol::problems
+
 namespace dynacol::detail {
 
 using problems::Gas;
