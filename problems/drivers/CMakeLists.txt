@@ -4,14 +4,16 @@ find_package(CLI11 2.1 REQUIRED)
 add_library(dynacol_flags STATIC flags.cpp)
 target_include_directories(dynacol_flags PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_link_libraries(dynacol_flags PUBLIC dynacol::math fmt::fmt PRIVATE CLI11::CLI11)
+dynacol_own_code(dynacol_flags)
+target_compile_options(dynacol_flags PRIVATE -O0)
 
-add_library(dynacol_driver STATIC report.cpp settings.cpp)
-target_link_libraries(dynacol_driver PUBLIC dynacol_flags dynacol::problems dynacol::plots)
-
-foreach(target dynacol_flags dynacol_driver)
-  dynacol_own_code(${target})
-  target_compile_options(${target} PRIVATE -O0)
-endforeach()
+# The drivers have their own copy of the catalogue, so that ./run need not build the rest of dynacol::problems.
+file(GLOB catalogue CONFIGURE_DEPENDS ../src/catalogue/*.cpp)
+add_library(dynacol_driver STATIC ${catalogue} report.cpp settings.cpp)
+target_include_directories(dynacol_driver PUBLIC ../include)
+target_link_libraries(dynacol_driver PUBLIC dynacol_flags dynacol::plots)
+dynacol_own_code(dynacol_driver)
+dynacol_light_code(dynacol_driver)
 
 # The program build/<name>, from one source. Its formulas are only recorded, so optimising it would gain little.
 function(dynacol_driver name source)
