@@ -1,3 +1,4 @@
+// Tabulates the integrated Legendre basis at the Gauss points, at the ends, and in powers of s.
 #include <dynacol/lib/detail/basis.hpp>
 
 #include <algorithm>
@@ -10,7 +11,7 @@
 namespace dynacol::detail {
 namespace {
 
-// Sums of powers cancel; the extra digits keep the tables right to the last bit or two.
+// Sums of powers suffer cancellation; extended precision keeps the tables accurate to a bit or two.
 using Polynomial = std::vector<long double>;
 
 long double at(const Polynomial& p, long double s, int derivative) {
@@ -55,8 +56,8 @@ std::vector<int> likely_pivots(int points, int order) {
   return pivots;
 }
 
-std::vector<double> leaning(const Basis& plain, int points, int order, int direction) {
-  // The order itself is the multiple that keeps the fastest discrete waves slowest.
+std::vector<double> upwinded(const Basis& plain, int points, int order, int direction) {
+  // Taking the order as the multiple minimises the speed of the fastest discrete wave.
   double top = direction * order;
   for (int j = 0; j < order; ++j) top /= 2 * (points + j) - 1;
   auto table = plain.at_points;
@@ -98,7 +99,7 @@ Basis make_basis(int points, int order) {
     }
   }
   for (int side = 0; side < 2 && order % 2 == 1; ++side)
-    made.leaning[side] = leaning(made, points, order, 2 * side - 1);
+    made.upwinded[side] = upwinded(made, points, order, 2 * side - 1);
   made.pivot_points = likely_pivots(points, order);
   for (int q = 0; q < std::ssize(made.fractions); ++q)
     made.fractions[q] = (places[std::min(q, points - 1)] + 1) / 2;

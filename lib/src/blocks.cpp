@@ -1,3 +1,4 @@
+// Lays out the intervals' blocks, and runs the kernels of static condensation on them, in parallel if large.
 #include <dynacol/lib/detail/blocks.hpp>
 
 #include <algorithm>
@@ -9,9 +10,9 @@
 namespace dynacol::detail {
 namespace {
 
-/// Continuity rows are pivots only where the equations' own are much smaller, as in a singular block.
+/// Scales the continuity rows down, so that they are pivots only where the others are nearly singular.
 constexpr double continuity_weight = 1.0 / 16;
-/// Vector operations that a task must have before another thread pays: some 50 microseconds.
+/// The fewest vector operations that repay the cost of a parallel task: some 50 microseconds.
 constexpr double worth_a_thread = 2e5;
 
 }  // namespace
@@ -89,12 +90,12 @@ void Blocks::make_fixed_rows() {
 
 bool Blocks::lean(int unknown, int direction) {
   const Basis& own = basis(shape_.points, unknowns_[unknown].order);
-  const double* table = (direction == 0 ? own.at_points : own.leaning[direction > 0 ? 1 : 0]).data();
+  const double* table = (direction == 0 ? own.at_points : own.upwinded[direction > 0 ? 1 : 0]).data();
   return std::exchange(unknowns_[unknown].at_points, table) != table;
 }
 
 void Blocks::set_mesh(std::span<const double> mesh) {
-  // A row must fill whole vectors of 8, for the equations' sake, and each point's part whole packs.
+  // The equations are evaluated in batches of 8 points, and the blocks are factored in whole packs.
   const int multiple = std::max(kernels_.lanes, shape_.points % 2 == 0 ? 4 : 8);
   const int intervals = data_.intervals = static_cast<int>(mesh.size()) - 1;
   const int stride = data_.stride = (intervals + multiple - 1) / multiple * multiple;
@@ -129,7 +130,7 @@ void Blocks::factor(const double* scales, const double* const* coefficients) {
 }
 
 void Blocks::reduce(const double* iterate, const double* globals, const double* residuals) {
-  // Substitution waits on memory: an operation takes several times as long as in the factorization.
+  // Substitution is limited by memory, so an operation costs several times more than in the factorization.
   const double cost = 4.0 * shape_.locals * shape_.rows;
   each_pack(cost, [&](int pack) { kernels_.reduce(shape_, data_, pack, iterate, globals, residuals); });
 }

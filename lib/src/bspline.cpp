@@ -1,3 +1,4 @@
+// Evaluates a B-spline series and its derivatives by de Boor's algorithm.
 #include <dynacol/lib/bspline.hpp>
 
 #include <algorithm>
@@ -8,7 +9,7 @@
 
 namespace dynacol {
 
-// De Boor's algorithm. Its first `derivative` stages take differences, and the rest take means.
+// The algorithm's first `derivative` stages take differences, and the rest take means.
 double BSpline::operator()(double x, int derivative) const {
   const int count = static_cast<int>(coefficients.size());
   if (degree < 0 || count <= degree || knots.size() != coefficients.size() + degree + 1) {

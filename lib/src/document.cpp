@@ -1,3 +1,4 @@
+// Writes and reads stored data as JSON, or as CBOR with a CRC-32, and checks every value that is read.
 #include <dynacol/lib/detail/document.hpp>
 
 #include <bit>

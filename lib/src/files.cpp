@@ -1,3 +1,4 @@
+// Atomic output on POSIX: write a temporary file, flush it to the disk, and rename it.
 #include <dynacol/lib/detail/files.hpp>
 
 #include <fcntl.h>

@@ -1,3 +1,4 @@
+// Gauss-Legendre points by Newton's method on the three-term recurrence, and their weights.
 #include <dynacol/lib/detail/gauss.hpp>
 
 #include <array>

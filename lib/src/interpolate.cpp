@@ -1,3 +1,4 @@
+// Piecewise Hermite interpolation: derivatives at the mesh points, and values at Gauss points between them.
 #include <algorithm>
 #include <array>
 #include <cmath>

@@ -1,3 +1,4 @@
+// Error indicators from the highest polynomial terms, and graded meshes by equidistribution (de Boor).
 #include <dynacol/lib/detail/mesh.hpp>
 
 #include <algorithm>
@@ -9,12 +10,12 @@ namespace dynacol::detail {
 
 double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors,
                        std::span<const Allowance> allowances) {
-  // Dropping s^p costs 2^(1 - p) at best. Collocation of each order misses the best by about these factors.
-  // Orders 3 and 4 have ten times their own, since what they fail to conserve moves solitons and fronts.
-  // Order 4 has ten times its own, since what it fails to conserve moves fronts.
+  // The best approximation of s^p by lower powers has the error 2^(1 - p) (Chebyshev). Collocation of each
+  // order exceeds that by about these factors, which for orders 3 and 4 include a further 10, since their
+  // errors in conservation displace solitons and fronts.
   constexpr std::array<double, 5> excess = {2, 1, 1, 20, 60};
-  // The top term vanishes by symmetry at a peak or a front's centre. The one below then stands in for it,
-  // shrunk as the terms have been shrinking, but at least by this much.
+  // The top term vanishes by symmetry at a peak or a front's centre. It is then extrapolated from the
+  // next lower term, by the observed rate of decay or by this one, whichever is faster.
   constexpr double slowest_decay = 0.2;
   constexpr double tiny = std::numeric_limits<double>::min();
   const int intervals = pieces.intervals();

@@ -1,3 +1,4 @@
+// The profiler's clock: time is charged to the innermost kernel that is running.
 #include <dynacol/lib/detail/meter.hpp>
 
 #include <algorithm>

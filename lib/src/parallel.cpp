@@ -1,3 +1,4 @@
+// The parallel loop, on TBB. Workers take the caller's floating-point mode.
 #include <dynacol/lib/detail/parallel.hpp>
 
 #include <tbb/parallel_for.h>

@@ -1,3 +1,4 @@
+// Evaluates piecewise polynomials and their derivatives by Horner's rule.
 #include <dynacol/lib/detail/piecewise.hpp>
 
 #include <algorithm>

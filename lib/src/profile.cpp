@@ -1,3 +1,4 @@
+// Checked access to a solution, and its conversion from B-form and, by blossoming, to B-form.
 #include <dynacol/lib/profile.hpp>
 
 #include <algorithm>

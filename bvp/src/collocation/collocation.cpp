@@ -1,3 +1,4 @@
+// Collocation on a mesh: storage, sampling at the Gauss points, the linear solve, and the error norm.
 #include <dynacol/bvp/detail/collocation.hpp>
 
 #include <algorithm>
@@ -105,7 +106,7 @@ void Collocation::sample(const Piecewise& pieces, double* samples, std::span<con
   if (nodes.empty()) nodes = mesh_;
   const Model& model = *model_;
   const bool wraps = model.periodic && model.breaks.empty();
-  // No line is followed across a break, where the solution may jump.
+  // The solution may jump at a break, so each part between breaks is sampled from its own pieces.
   std::size_t first = 0;
   int first_piece = 0;
   for (std::size_t b = 0; b <= model.breaks.size(); ++b) {
@@ -126,7 +127,7 @@ void Collocation::sample(const Piecewise& pieces, double* samples, std::span<con
     const Input& what = global.what;
     if (what.kind == Input::Kind::scalar) *values = pieces.scalars[what.index];
     if (what.kind == Input::Kind::point) {
-      // The ends of a periodic mesh may have drifted; then only the closing of the ring reads them.
+      // The ends of a periodic mesh may have drifted; then only the periodicity rows read them.
       *values = pieces.value(what.index, std::clamp(what.x, pieces.mesh.front(), pieces.mesh.back()), what.dx,
                              what.side);
     }

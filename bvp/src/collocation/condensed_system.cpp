@@ -1,3 +1,5 @@
+// Assembles and solves the condensed system. Scalars, integrals and non-separated conditions get extra states
+// (c' = 0 or c' = integrand), which keep the matrix almost block diagonal.
 #include <dynacol/bvp/detail/condensed_system.hpp>
 
 #include <algorithm>
@@ -114,10 +116,8 @@ void CondensedSystem::each_interval(Action action) const {
   }
 }
 
-double* CondensedSystem::cleared(Place place) const {
-  double* row = stairs_.rows(place.stage) + static_cast<std::ptrdiff_t>(place.row) * 2 * total_;
-  std::fill_n(row, 2 * total_, 0.0);
-  return row;
+double* CondensedSystem::row_at(Place place) const {
+  return stairs_.rows(place.stage) + static_cast<std::ptrdiff_t>(place.row) * 2 * total_;
 }
 
 void CondensedSystem::copy_block_row(int interval, int row, double factor, double* to) const {
@@ -173,11 +173,7 @@ void CondensedSystem::set_interface_rows(const Interface& interface, double* row
 
 void CondensedSystem::set_condition_rows(std::span<const double> coefficients) {
   if (conditions_ == nullptr) return;
-  const auto row_of = [&](int c) {
-    return stairs_.rows(condition_places_[c].stage) +
-           static_cast<std::ptrdiff_t>(condition_places_[c].row) * 2 * total_;
-  };
-  for (const Place place : condition_places_) static_cast<void>(cleared(place));
+  for (const Place place : condition_places_) std::fill_n(row_at(place), 2 * total_, 0.0);
   for (std::size_t e = 0; e < coefficients.size(); ++e) {
     const auto [condition, input] = conditions_->entries[e];
     const int g = pattern_.of_conditions[input];
@@ -185,10 +181,11 @@ void CondensedSystem::set_condition_rows(std::span<const double> coefficients) {
     const int home = pattern_.homes[condition];
     const bool local =
         global.what.kind == Input::Kind::point && global.reading < 0 && points_[g] == points_[home];
-    row_of(condition)[local ? own_column(g) : own_ + global.state] += coefficients[e] * units[g];
+    row_at(condition_places_[condition])[local ? own_column(g) : own_ + global.state] +=
+        coefficients[e] * units[g];
   }
   for (int c = 0; c < std::ssize(condition_places_); ++c) {
-    const std::span row(row_of(c), static_cast<std::size_t>(2) * total_);
+    const std::span row(row_at(condition_places_[c]), static_cast<std::size_t>(2) * total_);
     double size = 1e-300;
     for (const double entry : row) size = std::max(size, std::abs(entry));
     condition_scales_[c] = 1 / size;
@@ -205,14 +202,16 @@ void CondensedSystem::set_link_rows() {
       const int dx = pattern_.globals[pattern_.wrapped[i - first_wrapped]].what.dx;
       ratio = power(blocks_.half(blocks_.intervals()) / blocks_.half(0), dx);
     }
-    double* row = cleared(link.place);
+    double* row = row_at(link.place);
+    std::fill_n(row, 2 * total_, 0.0);
     row[link.column] = -1 / std::max(1.0, ratio);
     if (link.constant >= 0) row[link.constant] = std::min(1.0, ratio);
   }
   for (int g = 0; g < std::ssize(reading_places_); ++g) {
     const Global& global = pattern_.globals[g];
     if (global.reading < 0) continue;
-    double* row = cleared(reading_places_[g]);
+    double* row = row_at(reading_places_[g]);
+    std::fill_n(row, 2 * total_, 0.0);
     copy_block_row(interval_of(g), own_ + global.reading, 1, row);
     row[own_ + global.state] -= 1;
   }
@@ -250,10 +249,10 @@ void CondensedSystem::solve(std::span<const double> sides) {
   }
   for (std::size_t c = 0; c < sides.size(); ++c) side(condition_places_[c]) = sides[c] * condition_scales_[c];
   stairs_.solve();
-  hand_back_states();
+  scatter_states();
 }
 
-void CondensedSystem::hand_back_states() {
+void CondensedSystem::scatter_states() {
   const int globals = blocks_.shape().globals;
   each_interval([&](int interval, int stage) {
     const Lane to = blocks_.values(interval);

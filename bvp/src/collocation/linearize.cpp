@@ -1,4 +1,4 @@
-// The part of Collocation that evaluates the model and forms its Jacobian.
+// The residuals of the collocation equations, and the coefficients of their linearisation.
 
 #include <algorithm>
 #include <cmath>
@@ -58,7 +58,7 @@ void Collocation::evaluate_conditions(bool jacobian) {
                                 jacobian ? outputs + shape.outputs : nullptr, scratch_.data()});
 }
 
-// An integral is no part of an iterate: it is always that of the iterate's own integrand.
+// Integrals are not iterated on: they are computed from the iterate, before any equation that reads them.
 void Collocation::evaluate(const double* iterate, bool jacobian) {
   std::copy_n(iterate + tail(), globals_.size(), globals_.begin());
   const int integrals = blocks_.shape().integrals;
@@ -88,7 +88,7 @@ void Collocation::merge_coefficients() {
   }
 }
 
-// Units only guide the pivoting, so they need be no better than roughly right.
+// Column scaling. It only guides the pivoting, so rough sizes will do.
 void Collocation::set_units() {
   const int unknowns = model_->size();
   const int scalars = static_cast<int>(model_->scalars.size());

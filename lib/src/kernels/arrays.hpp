@@ -1,3 +1,4 @@
+// Vector operations on rows of samples: linear combinations, maximum norms and linear interpolation.
 #pragma once
 
 #include "vector.hpp"
@@ -44,13 +45,13 @@ inline void affine(double* out, std::size_t count, const double* a, double alpha
 template <class Size>
 double largest_of(std::size_t count, Size size) {
   Vector most{};
-  Vector poison{};
+  Vector nan_carrier{};
   for (std::size_t i = 0; i < count / lanes; ++i) {
     const Vector next = size(i);
     most = larger(most, next);
-    poison += 0.0 * next;
+    nan_carrier += 0.0 * next;
   }
-  most += poison;
+  most += nan_carrier;
   bool broken = false;
   double result = 0;
   for (int lane = 0; lane < lanes; ++lane) {

@@ -1,3 +1,4 @@
+// Assembles the intervals' blocks of the collocation matrix, one interval in each SIMD lane.
 #pragma once
 
 #include "pack.hpp"
@@ -11,7 +12,7 @@ struct Rows {
   Vector* row[10];
   Vector stretches[sampled_derivatives];  ///< Powers of ds/dx.
   Index first;                            ///< The pack's first interval.
-  bool summed;                            ///< All are one row, which starts at zero: an integral's.
+  bool summed;                            ///< All points add to one row, as for an integral.
 };
 
 /// Sets the entries of one unknown in an equation's rows, from the terms `from` to `to`.
@@ -60,9 +61,9 @@ void set_equation(const BlockShape& shape, const BlockData& data, const Rows& ro
   }
 }
 
-/// Gives an equation's rows the weights that make the sizes of their terms add up to 1.
+/// Row equilibration: weights an equation's rows so that the sizes of their terms add up to 1.
 template <int points>
-void weigh(const BlockShape& shape, const BlockData& data, Rows& rows, int equation) {
+void equilibrate(const BlockShape& shape, const BlockData& data, Rows& rows, int equation) {
   Vector size[points];
   for (Vector& one : size) one = splat(tiny);
   for (int j = shape.first_term[equation]; j < shape.first_term[equation + 1]; ++j) {
@@ -84,7 +85,7 @@ void assemble(const BlockShape& shape, const BlockData& data, const Pack& pack) 
   for (int d = 1; d < sampled_derivatives; ++d) rows.stretches[d] = rows.stretches[d - 1] * stretch;
   rows.summed = false;
   for (int e = 0; e < shape.unknowns; ++e) {
-    weigh<points>(shape, data, rows, e);
+    equilibrate<points>(shape, data, rows, e);
     for (int q = 0; q < points; ++q) {
       const int r = shape.row_of[e * points + q];
       pack.row_scales[r] = rows.weight[q];

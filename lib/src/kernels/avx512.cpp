@@ -1,3 +1,4 @@
+// The kernels, compiled for AVX-512.
 #include "table.hpp"
 
 namespace dynacol::detail {

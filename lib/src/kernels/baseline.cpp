@@ -1,3 +1,4 @@
+// The kernels, compiled for any processor.
 #include "table.hpp"
 
 namespace dynacol::detail {

@@ -1,3 +1,4 @@
+// Chooses at run time among the instruction sets that the processor has.
 #include <vector>
 
 #include <dynacol/lib/detail/kernels.hpp>

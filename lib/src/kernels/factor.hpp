@@ -1,3 +1,4 @@
+// Blocked LU factorization of the intervals' blocks, with threshold pivoting, one interval in each SIMD lane.
 #pragma once
 
 #include "assemble.hpp"
@@ -5,8 +6,7 @@
 namespace dynacol::detail {
 namespace {
 
-/// A row keeps its place as the pivot unless another is larger by this much. Swaps cost as much as
-/// eliminating.
+/// Threshold pivoting: a swap costs as much as an elimination, so it must gain at least this factor.
 inline constexpr double pivot_threshold = 8;
 
 /// Brings a large entry of column c into row c, in each lane. Whole rows are swapped, multipliers too.
@@ -96,7 +96,7 @@ inline void eliminate(const BlockShape& shape, const Pack& pack, int from, int t
 
 /// Gives the rows that link the two ends a largest entry of 1, and then puts the right states in the units
 /// of the next interval.
-inline void finish(const BlockShape& shape, const BlockData& data, const Pack& pack) {
+inline void rescale_condensed_rows(const BlockShape& shape, const BlockData& data, const Pack& pack) {
   for (int r = shape.locals; r < shape.locals + shape.states; ++r) {
     Vector* row = pack.row(r);
     Vector size = splat(tiny);
@@ -122,7 +122,7 @@ inline void factor(const BlockShape& shape, const BlockData& data, int number) {
   by_points[shape.points - 1](shape, data, pack);
   eliminate(shape, pack, 0, shape.bubbles);
   eliminate(shape, pack, shape.bubbles, shape.locals);
-  finish(shape, data, pack);
+  rescale_condensed_rows(shape, data, pack);
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+// The storage of a pack: the blocks of as many intervals as a vector has lanes, interleaved.
 #pragma once
 
 #include "vector.hpp"

@@ -1,3 +1,4 @@
+// Evaluates piecewise polynomials and their derivatives at the Gauss points of another mesh.
 #pragma once
 
 #include "vector.hpp"
@@ -15,10 +16,10 @@ struct Located {
   Vector x;
 };
 
-/// Walks along the old mesh, which repeats if it is periodic.
-class Walker {
+/// Finds the pieces that hold given places, searching from the last one found. A periodic mesh repeats.
+class MeshCursor {
  public:
-  explicit Walker(const Resampling& job) : job_(job) {}
+  explicit MeshCursor(const Resampling& job) : job_(job) {}
 
   /// The places ascend or descend from lane to lane.
   void locate(Vector x, Located& found) {
@@ -102,11 +103,11 @@ inline void resample(const BlockShape& shape, const Resampling& job) {
       resample_unknown<4>, resample_unknown<5>, resample_unknown<6>};
   const Index row_size = static_cast<Index>(shape.points) * job.stride;
   const Index piece_size = static_cast<Index>(shape.unknowns) * job.powers;
-  Walker walker(job);
+  MeshCursor cursor(job);
   Located at;
   for (int i = 0; i < job.intervals; ++i) {
     for (int q = 0; q < shape.points; q += lanes) {
-      walker.locate(job.nodes[i] + load_unaligned(job.fractions + q) * (job.nodes[i + 1] - job.nodes[i]), at);
+      cursor.locate(job.nodes[i] + load_unaligned(job.fractions + q) * (job.nodes[i + 1] - job.nodes[i]), at);
       const int used = shape.points - q < lanes ? shape.points - q : lanes;
       double* out = job.samples + static_cast<Index>(q) * job.stride + i;
       for (Index u = 0; u < shape.unknowns; ++u) {

@@ -1,15 +1,14 @@
+// Gaussian elimination of an almost block diagonal matrix, with row pivoting. Each stage eliminates one
+// node's states and carries its other rows, scaled to a largest entry of 1, to the top of the next stage.
+// `fixed` is the number of states where that is known at compile time, and otherwise 0.
 #pragma once
 
 #include "vector.hpp"
 
-// Gaussian elimination of a staircase matrix, with row pivoting. Each stage gives up as many rows as a node
-// has states, and carries the rest, scaled to a largest entry of 1, to the top of the next stage.
-// `fixed` is the number of states where that is known at compile time, and otherwise 0.
-
 namespace dynacol::detail {
 namespace {
 
-/// A part of a row. Rows are short, so wider vectors would not pay.
+/// A part of a row. Rows are short, so wider vectors would gain nothing.
 inline constexpr Index part_size = lanes < 4 ? lanes : 4;
 // A typedef, and reached by pointer: clang takes a reference to it to be aligned like a whole vector.
 typedef double Part __attribute__((vector_size(8 * part_size), aligned(8)));
@@ -31,7 +30,7 @@ void eliminate_stage(int states, int rows, int most_rows, double* matrix, double
     double* top = matrix + c * width;
     double* chosen = matrix + best * width;
     const double inverse = 1 / chosen[c];
-    // Rows go in whole vectors; what lies left of the diagonal is never read again.
+    // Rows are swapped in whole parts; what lies left of the diagonal is never read again.
     const Index first = c / part_size * part_size;
     const Index whole = width - (width - first) % part_size;
     for (Index j = first; j < whole; j += part_size) {
@@ -93,7 +92,7 @@ void solve_stages(const Stairs& stairs, double* values) {
       side[c] = top;
       Index r = c + 1;
       if constexpr (fixed == 0) {
-        // Parts keep their places from column to column, so that a load finds its store whole.
+        // Parts start at the same rows in every column, so that stores can be forwarded to the next loads.
         for (; r % part_size != 0 && r < rows; ++r) side[r] -= lower[r] * top;
         for (; r + part_size <= rows; r += part_size) *part(side + r) -= top * *part(lower + r);
       }

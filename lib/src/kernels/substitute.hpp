@@ -1,3 +1,4 @@
+// Forward and back substitution with the blocks' LU factors, and evaluation of the resulting polynomials.
 #pragma once
 
 #include "pack.hpp"

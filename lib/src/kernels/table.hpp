@@ -1,3 +1,4 @@
+// Gathers one instruction set's kernels in a table of function pointers.
 #pragma once
 
 #include "arrays.hpp"

@@ -1,8 +1,7 @@
+// The SIMD vector type. The headers in this folder are compiled once for each instruction set, so all in them
+// has internal linkage and calls no inline function of the standard library: the linker must never pick a
+// copy that the processor cannot run.
 #pragma once
-
-// The headers in this folder are compiled once for each instruction set. All in them has internal linkage,
-// and they call no inline function of the standard library: the linker must never pick a copy that the
-// processor cannot run.
 
 #include <dynacol/lib/detail/kernels.hpp>
 

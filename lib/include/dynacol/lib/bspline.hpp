@@ -1,3 +1,4 @@
+// A spline as a sum of B-splines, for exchange with other libraries.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// A solution as a function of x, to evaluate, differentiate and integrate.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,4 @@
+// The small types that the whole interface shares.
 #pragma once
 
 #include <stdexcept>

@@ -1,3 +1,4 @@
+// Spline collocation at Gauss points (de Boor and Swartz, 1973) of a system of mixed order.
 #pragma once
 
 #include <functional>
@@ -34,7 +35,7 @@ class Collocation {
   Collocation(std::shared_ptr<const Model> model, int points, double tolerance, Statistics& statistics,
               bool moving = false);
 
-  /// Goes on with a model that differs only in numbers.
+  /// Switches to a model that has the same structure and other coefficients.
   void set_model(std::shared_ptr<const Model> model) { model_ = std::move(model); }
   /// The mesh has the model's `fixed_points`. An empty velocity is zero. Throws InputError if the conditions
   /// stand where they cannot determine the solution.
@@ -54,8 +55,8 @@ class Collocation {
   void differentiate(const double* iterate) { evaluate(iterate, true); }
   /// Evaluates the residuals and their Jacobian, and factorizes it.
   void linearize(const double* iterate);
-  /// After either, for the same iterate: the next one, as samples and as pieces. A singular Jacobian or a
-  /// Flaw gives values that are not finite.
+  /// After `evaluate` or `linearize` at `iterate`: Newton's next iterate, as samples and as pieces. A
+  /// singular Jacobian or a Flaw gives values that are not finite.
   void solve(const double* iterate, double* next, Piecewise& pieces);
   /// After `evaluate` or `linearize`: the first residual or derivative that is not finite.
   [[nodiscard]] std::optional<Flaw> flaw() const;
@@ -92,7 +93,7 @@ class Collocation {
   [[nodiscard]] const double* input(int number) const { return inputs_[number]; }
   [[nodiscard]] const double* jacobian(int entry) const { return jacobian_[entry]; }
   [[nodiscard]] double* jacobian(int entry) { return jacobian_[entry]; }
-  /// A caller may add to the residuals before `solve`, to learn how the solution answers.
+  /// A caller may add to the residuals before `solve`, to find the solution's response.
   [[nodiscard]] double* residual(int equation) { return outputs_[equation]; }
   [[nodiscard]] std::span<double> condition_residuals() { return {conditions_.residuals, sides_.size()}; }
 
@@ -101,6 +102,7 @@ class Collocation {
   std::function<void(bool jacobian)> amend;
 
  private:
+  friend class DiscreteAdjoint;
   /// The conditions' inputs and results, one value each.
   struct PointArrays {
     std::vector<double> numbers;
@@ -120,7 +122,7 @@ class Collocation {
   void set_units();
   void describe(Piecewise& pieces) const;
 
-  std::shared_ptr<const Model> first_model_;  ///< The chain refers to it.
+  std::shared_ptr<const Model> first_model_;  ///< Kept alive, since `condensed_` refers to it.
   std::shared_ptr<const Model> model_;
   Statistics& statistics_;
   Pattern pattern_;

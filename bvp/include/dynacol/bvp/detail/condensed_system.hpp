@@ -1,3 +1,4 @@
+// The almost block diagonal system that remains after static condensation.
 #pragma once
 
 #include <span>
@@ -17,23 +18,24 @@ class CondensedSystem {
  public:
   CondensedSystem(const Model& model, const Pattern& pattern, Blocks& blocks);
 
-  /// False if the conditions stand so that the system is singular, whatever the numbers.
+  /// False if the places of the conditions make the system structurally singular.
   bool set_mesh(std::span<const double> mesh);
   /// Sets the point values' `units` from the unknowns' scales. The others' are the caller's to set.
   void set_point_units(const double* scales);
 
-  /// After the blocks' own: `coefficients` has one for each entry of the conditions' Jacobian.
+  /// After Blocks::factor: `coefficients` has one for each entry of the conditions' Jacobian.
   void factor(std::span<const double> coefficients);
   /// Between the blocks' `reduce` and `recover`: `sides` has a right side for each condition.
   void solve(std::span<const double> sides);
   /// After `solve`, the value of a global.
   [[nodiscard]] double value(int global) const;
 
-  /// The size of each global in which the system holds it.
+  /// The unit in which the system measures each global.
   std::vector<double> units;
 
  private:
-  /// Where a row beside a stage's regular ones stands.
+  friend class DiscreteAdjoint;
+  /// The position of a side row: a condition, a reading or a link.
   struct Place {
     int stage = 0;
     int row = 0;
@@ -53,14 +55,14 @@ class CondensedSystem {
   [[nodiscard]] bool at_interface(int point) const;
   [[nodiscard]] int interval_of(int global) const;
   [[nodiscard]] int own_column(int global) const;
-  [[nodiscard]] double* cleared(Place place) const;
+  [[nodiscard]] double* row_at(Place place) const;
   Place add_row(int stage);
   void copy_block_row(int interval, int row, double factor, double* to) const;
   void set_interval_rows(int interval, double* rows) const;
   void set_interface_rows(const Interface& interface, double* rows) const;
   void set_condition_rows(std::span<const double> coefficients);
   void set_link_rows();
-  void hand_back_states();
+  void scatter_states();
   template <class Action>
   void each_interval(Action action) const;
 

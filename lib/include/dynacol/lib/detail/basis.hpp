@@ -1,3 +1,4 @@
+// Tables of the local polynomial basis of Gauss collocation: integrated Legendre polynomials.
 #pragma once
 
 #include <array>
@@ -16,10 +17,10 @@ struct Basis {
   std::vector<double> at_points;  ///< [derivative][point][function].
   std::vector<double> at_ends;    ///< [left or right][derivative][function].
   std::vector<double> powers;     ///< [power of s][function].
-  /// For an odd order: `at_points` for waves that run to the left, and to the right. The value gains a
-  /// multiple of P_{k-1} times the top Legendre coefficient, which damps what the mesh cannot resolve. For
+  /// For an odd order: `at_points` upwinded for waves that run to the left, and to the right. The value gains
+  /// a multiple of P_{k-1} times the top Legendre coefficient, which damps what the mesh cannot resolve. For
   /// order 1 that is the upwind discontinuous Galerkin method.
-  std::array<std::vector<double>, 2> leaning;
+  std::array<std::vector<double>, 2> upwinded;
   std::vector<int> pivot_points;  ///< For each local, the point whose equation is likely to be its pivot.
   std::array<double, 16> fractions{};  ///< Where the points lie between 0 and 1, padded with the last.
 };

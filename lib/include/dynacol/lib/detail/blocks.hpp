@@ -1,3 +1,4 @@
+// Static condensation of a linear collocation system: each interval eliminates its interior unknowns.
 #pragma once
 
 #include <span>
@@ -9,7 +10,7 @@
 
 namespace dynacol::detail {
 
-/// A derivative at one end of an interval that is no state, being of the unknown's order or above.
+/// A derivative, of the unknown's order or above, that is read at one end of an interval. It is not a state.
 struct EndReading {
   int unknown = 0;
   int dx = 0;
@@ -27,15 +28,15 @@ struct BlockPattern {
   std::vector<LinearTerm> terms;  ///< Within an equation, those of one unknown stand together.
 };
 
-/// Numbers that lie a vector apart, being one lane of a pack.
+/// A strided view of one interval's numbers, which are interleaved with those of the rest of its pack.
 struct Lane {
   double* first;
   int step;
   double& operator[](std::ptrdiff_t i) const { return first[i * step]; }
 };
 
-/// The part of a linear collocation system that each interval solves on its own. What remains links the
-/// states at an interval's two ends. State d of an unknown is its d-th derivative in units of
+/// The intervals' blocks of a linear collocation system. Eliminating a block's locals leaves rows that link
+/// the states at its two ends. State d of an unknown is its d-th derivative in units of
 /// `scale / half^d`, where `half` is half the width of the interval to the right of the mesh point.
 class Blocks {
  public:
@@ -45,12 +46,13 @@ class Blocks {
   ~Blocks() = default;
 
   void set_mesh(std::span<const double> mesh);
-  /// Takes Basis::leaning for an unknown whose waves run this way, 1 or -1; 0 for none. True if that is new.
+  /// Upwinds an unknown whose waves run right (1) or left (-1), or none (0). True if that is a change.
   bool lean(int unknown, int direction);
-  /// The arrays must outlast the calls below.
+  /// Assembles and factors the blocks. The arrays must outlast the calls below.
   void factor(const double* scales, const double* const* coefficients);
+  /// Forward substitution, with the right side `J * iterate - residuals`.
   void reduce(const double* iterate, const double* globals, const double* residuals);
-  /// Call it once `values` holds the states and globals. It sets the coefficients of `pieces`.
+  /// Back substitution, once `values` holds the states and globals. It sets the coefficients of `pieces`.
   void recover(double* samples, Piecewise& pieces);
 
   /// After `factor`: what is left of the rows past the locals' pivots, [row][column], from the first
@@ -75,6 +77,7 @@ class Blocks {
 
   [[nodiscard]] const Kernels& kernels() const { return kernels_; }
   [[nodiscard]] const BlockShape& shape() const { return shape_; }
+  [[nodiscard]] const BlockData& data() const { return data_; }
   [[nodiscard]] int intervals() const { return data_.intervals; }
   [[nodiscard]] int stride() const { return data_.stride; }
   [[nodiscard]] std::size_t row_size() const {

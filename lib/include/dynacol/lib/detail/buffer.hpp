@@ -1,3 +1,4 @@
+// Working memory, aligned for vector instructions. It is never initialised, and never shrinks.
 #pragma once
 
 #include <cstddef>
@@ -7,13 +8,12 @@
 
 namespace dynacol::detail {
 
-/// Working memory, aligned for vector instructions. It is never initialised, and never shrinks.
 class Buffer {
  public:
   /// Makes room for `count` values. What it held is lost if it must grow.
   double* fit(std::size_t count) {
     if (count > capacity_) {
-      // Meshes creep up in size; room to spare keeps a run from allocating again and again.
+      // Grow geometrically, so that a slowly growing mesh causes few allocations.
       constexpr std::size_t small = 2048;
       const std::size_t wanted = count < small ? 4 * count : count + count / 2;
       data_.reset(static_cast<double*>(::operator new(wanted * sizeof(double) + alignment)));

@@ -1,3 +1,4 @@
+// Flushing of subnormal numbers to zero.
 #pragma once
 
 #ifdef __SSE2__

@@ -1,3 +1,5 @@
+// Stored data: trees of named values, as JSON text or in a checked binary form. The JSON library is slow to
+// compile, so it is hidden behind Document, which writes, and Field, which reads.
 #pragma once
 
 #include <cstdint>
@@ -6,8 +8,6 @@
 #include <string_view>
 #include <vector>
 
-/// Stored data: trees of named values, as JSON text or in a checked binary form. The JSON library is slow to
-/// compile, so it is hidden behind these two classes.
 namespace dynacol::detail {
 
 /// A kind of stored file. Each file says its kind and version, and a release reads every version up to its

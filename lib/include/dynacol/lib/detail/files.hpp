@@ -1,3 +1,4 @@
+// Reading of whole files, and atomic writing.
 #pragma once
 
 #include <cstdio>

@@ -1,3 +1,4 @@
+// Gauss-Legendre quadrature, and the Legendre polynomials.
 #pragma once
 
 #include <vector>

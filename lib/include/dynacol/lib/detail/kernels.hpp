@@ -1,14 +1,13 @@
+// The interface of the SIMD kernels. They are compiled for each instruction set, so they see only plain data.
 #pragma once
 
 #include <cstddef>
 
-/// The hot loops. They are compiled once for each instruction set, so they see nothing but plain data.
-///
 /// A *row of samples* holds one quantity at every Gauss point, indexed [point][interval]. The intervals are
 /// padded to `stride` with copies of the last. Rows are multiples of 8 long, and aligned to 64 bytes.
 namespace dynacol::detail {
 
-/// Derivatives 0 to 5 can be sampled: the fourth, and one more for the slope along a moving line.
+/// Derivatives 0 to 5 can be sampled: equations read up to the fourth, and a moving mesh needs one more.
 inline constexpr int sampled_derivatives = 6;
 
 /// One term of a linear equation: a coefficient times a derivative of an unknown, or times a global number.
@@ -70,7 +69,7 @@ struct BlockData {
   std::size_t work_size = 0;                    ///< The right side; later, the value for each column.
 };
 
-/// A staircase matrix. Stage i has rows in the states of nodes i and i + 1; the last has node i alone.
+/// An almost block diagonal matrix. Stage i has rows in the states of node i and, but for the last, i + 1.
 struct Stairs {
   int stages = 0;
   int states = 0;

@@ -1,3 +1,4 @@
+// Error indicators, and mesh generation by equidistribution.
 #pragma once
 
 #include <span>
@@ -15,19 +16,19 @@ struct Measure {
   std::vector<double> absolute;  ///< 1, unless errors in small values will grow.
 };
 
-/// In an interval of width h, an unknown's scale is larger by `size / h^power`.
+/// A relaxed error test for one unknown: in an interval of width h, its scale gains `size / h^power`.
 struct Allowance {
   int unknown = 0;
   double size = 0;
   double power = 0;
 };
 
-/// For each interval, the size of the pieces' top terms in units of the tolerance: the error that one degree
-/// less would have. It steers meshes, and proves nothing. Returns the largest, or NaN if any is.
+/// An error indicator for each interval: the pieces' highest terms in units of the tolerance, which is the
+/// error of one degree less. It is not a bound. Returns the largest, or NaN if any is.
 double top_term_errors(const Piecewise& pieces, const Measure& measure, std::vector<double>& errors,
                        std::span<const Allowance> allowances = {});
 
-/// Makes meshes from wishes for the size of their intervals. It keeps its memory from one to the next.
+/// Makes a graded mesh that equidistributes 1 / (the wanted width). It reuses its working memory.
 class Mesher {
  public:
   /// `fixed` ascend, lie inside the domain, and are points of every mesh, given or made.
@@ -46,18 +47,18 @@ class Mesher {
   std::vector<double> fixed_;
   bool periodic_;
   double slope_;
-  std::vector<double> widths_;  ///< The wish at each old mesh point; it is linear between them.
+  std::vector<double> widths_;  ///< The wanted width at each old mesh point; it is linear between them.
   std::vector<double> counts_;  ///< The integral of 1 / width up to each old mesh point.
-  std::vector<int> ends_;       ///< The old mesh points that stay, but for the first.
+  std::vector<int> ends_;       ///< The old mesh's fixed points and its right end, by index.
 };
 
 /// A mesh of about `intervals` even intervals that has the fixed points.
 [[nodiscard]] std::vector<double> even_mesh(Range domain, int intervals, std::span<const double> fixed = {});
 /// The mesh with each interval cut in two.
 [[nodiscard]] std::vector<double> halved(std::span<const double> mesh);
-/// The mesh with these points too. A point of its own that is very near one of them gives way.
+/// The mesh with these points too. A point of its own that is very near one of them is dropped.
 [[nodiscard]] std::vector<double> with_points(std::span<const double> mesh, std::span<const double> points);
-/// The narrowest interval near x whose Gauss points rounding still tells apart well.
+/// The narrowest interval near x whose Gauss points are still well apart in floating point.
 [[nodiscard]] double least_width(double x, double length);
 
 }  // namespace dynacol::detail

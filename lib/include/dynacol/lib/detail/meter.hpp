@@ -1,3 +1,4 @@
+// A profiler of the kernels, for the benchmark.
 #pragma once
 
 #include <cstdint>
@@ -6,8 +7,7 @@
 
 namespace dynacol::detail {
 
-/// While one lives, it adds up the time and the work of the kernels that its thread runs. The benchmark uses
-/// it.
+/// For its lifetime, adds up the time and the operations of the kernels that its thread runs.
 class Meter {
  public:
   struct Entry {

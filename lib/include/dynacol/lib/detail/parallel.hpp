@@ -1,3 +1,4 @@
+// A parallel loop over ranges of indices.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// Piecewise polynomials in local power form: their evaluation, and Hermite interpolation.
 #pragma once
 
 #include <cstddef>

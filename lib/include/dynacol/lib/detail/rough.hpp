@@ -1,3 +1,4 @@
+// A fast approximate power function.
 #pragma once
 
 #include <bit>
@@ -9,7 +10,7 @@ namespace dynacol::detail {
 /// x^p to within a per cent, for positive x and abs(p) <= 1: enough to choose a step or a width, at a fifth
 /// of the cost of std::pow.
 inline double rough_power(double x, double p) {
-  // Read as an integer, a double is a piecewise linear logarithm. A parabola bends each piece into shape.
+  // Read as an integer, a double is a piecewise linear log2 of itself. A quadratic term corrects each piece.
   constexpr double bend = 0.3443;
   constexpr double one = 1LL << 52;
   constexpr int bias = 1023;

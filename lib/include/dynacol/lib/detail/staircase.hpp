@@ -1,3 +1,4 @@
+// Storage for an almost block diagonal (staircase) linear system, and its solution.
 #pragma once
 
 #include <algorithm>
@@ -58,6 +59,7 @@ class Staircase {
     return values_.data() + node * stairs_.states;
   }
 
+  [[nodiscard]] const Stairs& layout() const { return stairs_; }
   void factor() { kernels_.factor_stairs(stairs_); }
   void solve() { kernels_.solve_stairs(stairs_, values_.data()); }
 
