@@ -1,3 +1,6 @@
+// Draws a bifurcation diagram: the solution's size against the parameter, its folds, and some of the
+// solutions.
+
 #include <dynacol/plots/detail/branch.hpp>
 
 #include <algorithm>

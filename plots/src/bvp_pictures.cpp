@@ -1,3 +1,6 @@
+// Draws the solution of a boundary value problem, its error and its meshes, with a close-up of any thin
+// layer.
+
 #include <algorithm>
 #include <cmath>
 #include <limits>

@@ -1,3 +1,5 @@
+// Runs gnuplot on a figure's script, without a shell, and saves the picture or, if that fails, the script.
+
 #include <dynacol/plots/detail/gnuplot.hpp>
 
 #include <spawn.h>
@@ -20,14 +22,14 @@ namespace dynacol::plots::detail {
 namespace {
 
 /// A file without a name, which is gone when it is closed.
-class Scratch {
+class TemporaryFile {
  public:
-  Scratch() : stream_(std::tmpfile()) {
+  TemporaryFile() : stream_(std::tmpfile()) {
     if (stream_ == nullptr) throw std::system_error(errno, std::generic_category(), "no temporary file");
   }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch() { std::fclose(stream_); }
+  TemporaryFile(const TemporaryFile&) = delete;
+  TemporaryFile& operator=(const TemporaryFile&) = delete;
+  ~TemporaryFile() { std::fclose(stream_); }
 
   [[nodiscard]] int descriptor() const { return ::fileno(stream_); }
   /// A second stream on the file, for a writer that closes its own.
@@ -47,8 +49,8 @@ class Scratch {
 };
 
 /// Runs gnuplot, without a shell or the user's start-up file. Gives what went wrong, or nothing.
-std::string run_gnuplot(const Scratch& script, const Scratch& picture) {
-  const Scratch complaints;
+std::string run_gnuplot(const TemporaryFile& script, const TemporaryFile& picture) {
+  const TemporaryFile complaints;
   ::lseek(script.descriptor(), 0, SEEK_SET);
   posix_spawn_file_actions_t actions;
   ::posix_spawn_file_actions_init(&actions);
@@ -96,8 +98,8 @@ Result render(const std::vector<Figure>& frames, const std::string& file, Format
   if (frames.empty() || std::ranges::any_of(frames, [](const Figure& frame) { return frame.panels.empty(); }))
     throw InputError(fmt::format("there is nothing to draw in '{}'", file));
   try {
-    const Scratch script;
-    const Scratch picture;
+    const TemporaryFile script;
+    const TemporaryFile picture;
     write_script(script.writer(), frames, format);
     const std::string trouble = run_gnuplot(script, picture);
     if (trouble.empty()) {

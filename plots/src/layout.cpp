@@ -1,3 +1,5 @@
+// Chooses the ranges and ticks of axes, and places the panels and their labels on the page.
+
 #include <dynacol/plots/detail/layout.hpp>
 
 #include <algorithm>
@@ -78,31 +80,31 @@ std::vector<double> gather(const Panel& panel, std::vector<double> Series::*coor
   return all;
 }
 
-double left_margin(const Frame& frame) {
-  return gap + 1.5 * line_height + letter_width * static_cast<double>(longest_label(frame.y));
+double left_margin(const PlotArea& area) {
+  return gap + 1.5 * line_height + letter_width * static_cast<double>(longest_label(area.y));
 }
 
-double right_margin(const Panel& panel, const Frame& frame) {
-  double margin = letter_width * static_cast<double>(longest_label(frame.x)) / 2;
+double right_margin(const Panel& panel, const PlotArea& area) {
+  double margin = letter_width * static_cast<double>(longest_label(area.x)) / 2;
   if (panel.map)
-    margin = colour_bar_width + 1.5 * line_height +
-             letter_width * static_cast<double>(longest_label(frame.colour));
+    margin =
+        colour_bar_width + 1.5 * line_height + letter_width * static_cast<double>(longest_label(area.colour));
   for (const Series& series : panel.series)
     if (!series.label.empty())
       margin = std::max(margin, key_sample_width + letter_width * static_cast<double>(series.label.size()));
   return margin + gap;
 }
 
-Frame choose_scales(const Panel& panel, double width, double height) {
-  Frame frame;
+PlotArea choose_scales(const Panel& panel, double width, double height) {
+  PlotArea area;
   // Labels side by side need more room than labels one above the other.
-  frame.x = choose_scale(panel.x, gather(panel, &Series::x), width * 0.6);
-  const auto fitting = width / (letter_width * static_cast<double>(longest_label(frame.x) + 2));
-  if (static_cast<double>(frame.x.ticks.size()) > fitting + 1 && !panel.x.log)
-    frame.x.ticks = even_ticks(frame.x.range, fitting, panel.x.whole);
-  frame.y = choose_scale(panel.y, gather(panel, &Series::y), height);
-  if (panel.map) frame.colour = choose_scale({.range = extent({}, panel.map->values)}, {}, height);
-  return frame;
+  area.x = choose_scale(panel.x, gather(panel, &Series::x), width * 0.6);
+  const auto fitting = width / (letter_width * static_cast<double>(longest_label(area.x) + 2));
+  if (static_cast<double>(area.x.ticks.size()) > fitting + 1 && !panel.x.log)
+    area.x.ticks = even_ticks(area.x.range, fitting, panel.x.whole);
+  area.y = choose_scale(panel.y, gather(panel, &Series::y), height);
+  if (panel.map) area.colour = choose_scale({.range = extent({}, panel.map->values)}, {}, height);
+  return area;
 }
 
 }  // namespace
@@ -138,29 +140,29 @@ Layout lay_out(const Figure& figure) {
   std::vector<double> left(columns), right(columns), above(rows), below(rows);
   for (int i = 0; i < panels; ++i) {
     const Panel& panel = figure.panels[i];
-    const Frame& frame = layout.frames.emplace_back(choose_scales(panel, width, height));
+    const PlotArea& area = layout.areas.emplace_back(choose_scales(panel, width, height));
     const int row = i / columns;
     const int column = i % columns;
-    left[column] = std::max(left[column], left_margin(frame));
-    right[column] = std::max(right[column], right_margin(panel, frame));
+    left[column] = std::max(left[column], left_margin(area));
+    right[column] = std::max(right[column], right_margin(panel, area));
     above[row] = std::max(above[row], gap + (panel.title.empty() ? 0 : line_height));
     below[row] = std::max(below[row], line_height * (panel.x.label.empty() ? 1.1 : 2.5));
   }
   for (int column = 0; column < columns; ++column) {
     layout.width += left[column] + width;
     for (int i = column; i < panels; i += columns) {
-      Frame& frame = layout.frames[i];
-      frame.across = {layout.width - width, layout.width};
-      frame.y_label = frame.across.from - left[column] + gap + line_height / 4;
-      frame.colour_label = layout.width + right_margin(figure.panels[i], frame) - gap - line_height / 4;
+      PlotArea& area = layout.areas[i];
+      area.across = {layout.width - width, layout.width};
+      area.y_label = area.across.from - left[column] + gap + line_height / 4;
+      area.colour_label = layout.width + right_margin(figure.panels[i], area) - gap - line_height / 4;
     }
     layout.width += right[column];
   }
   for (int row = rows - 1; row >= 0; --row) {
     layout.height += below[row] + height;
     for (int i = row * columns; i < std::min(panels, (row + 1) * columns); ++i) {
-      layout.frames[i].up = {layout.height - height, layout.height};
-      layout.frames[i].x_label = layout.height - height - 1.85 * line_height;
+      layout.areas[i].up = {layout.height - height, layout.height};
+      layout.areas[i].x_label = layout.height - height - 1.85 * line_height;
     }
     layout.height += above[row];
   }

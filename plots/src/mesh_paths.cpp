@@ -1,3 +1,5 @@
+// Joins the mesh points of successive time steps into trajectories, thinned to as many as can be seen.
+
 #include <dynacol/plots/detail/mesh_paths.hpp>
 
 #include <algorithm>
@@ -21,8 +23,8 @@ struct Band {
   std::vector<double> end;
 };
 
-/// Each band is one step, or several short ones. These are stood for by the last, traced back at its
-/// velocity.
+/// Each band is one step, or several short ones. For several, the last step's mesh is extrapolated backward
+/// at its velocity.
 std::vector<Band> bands_of(const std::vector<pde::Step>& steps) {
   double from = steps.front().t - steps.front().size;
   const double shortest = (steps.back().t - from) / most_bands;

@@ -1,3 +1,5 @@
+// Draws a time-dependent solution: the mesh's movement, profiles, the history of the steps, and an animation.
+
 #include <algorithm>
 #include <cmath>
 
@@ -20,7 +22,7 @@ constexpr int map_rows = 340;
 constexpr int profile_count = 5;
 /// Frames of an animation: four seconds.
 constexpr int frame_count = 50;
-/// Times at which to look for the action.
+/// The number of times that are sampled to find the part of the domain where the solution varies.
 constexpr int zoom_count = 17;
 /// Up to so many steps, each is marked by a point.
 constexpr std::size_t most_marked_steps = 150;
@@ -46,10 +48,10 @@ std::vector<pde::Step> all_steps(const pde::Solution& solution) {
   return steps;
 }
 
-/// A solution as the pictures see it.
-class Scene {
+/// Makes the figures of one solution, which all show the same quantities and range of x.
+class SolutionFigures {
  public:
-  Scene(const pde::Solution& solution, const Options& options)
+  SolutionFigures(const pde::Solution& solution, const Options& options)
       : solution_(solution),
         times_(options.times),
         steps_(all_steps(solution)),
@@ -90,7 +92,7 @@ class Scene {
   [[nodiscard]] Figure profiles() const {
     const auto label = [&](double t) { return fmt::format("t = {:.{}g}", t, time_digits()); };
     std::vector<double> times = chosen_times(profile_count);
-    // One fewer, if their times are rounder.
+    // Show one profile fewer if that gives rounder times, which have shorter labels.
     if (const auto fewer = chosen_times(profile_count - 1);
         fewer.size() > 1 && label(fewer[1]).size() < label(times[1]).size())
       times = fewer;
@@ -158,7 +160,7 @@ class Scene {
     return all;
   }
 
-  /// Enough to tell the times apart, where the run is short beside its start.
+  /// The digits that tell the times apart, even if the run is short compared with its start time.
   [[nodiscard]] int time_digits() const {
     const Range time = solution_.time();
     const double ratio = time.to > time.from ? std::abs(time.from) / (time.to - time.from) : 0;
@@ -174,32 +176,32 @@ class Scene {
 }  // namespace
 
 Result mesh_movement(const pde::Solution& solution, const std::string& file, const Options& options) {
-  return draw(Scene(solution, options).mesh_movement(), file);
+  return draw(SolutionFigures(solution, options).mesh_movement(), file);
 }
 
 Result profiles(const pde::Solution& solution, const std::string& file, const Options& options) {
-  return draw(Scene(solution, options).profiles(), file);
+  return draw(SolutionFigures(solution, options).profiles(), file);
 }
 
 Result steps(const pde::Solution& solution, const std::string& file, const Options& options) {
-  return draw(Scene(solution, options).steps(), file);
+  return draw(SolutionFigures(solution, options).steps(), file);
 }
 
 Result animation(const pde::Solution& solution, const std::string& file, const Options& options) {
-  return animate(Scene(solution, options).frames(), file);
+  return animate(SolutionFigures(solution, options).frames(), file);
 }
 
 Result all(const pde::Solution& solution, const std::string& folder, const Options& options) {
-  const Scene scene(solution, options);
+  const SolutionFigures figures(solution, options);
   Result result;
-  if (scene.has_steps())
-    merge(result, draw(scene.mesh_movement(), picture_in(folder, "mesh", options.format)));
-  merge(result, draw(scene.profiles(), picture_in(folder, "profiles", options.format)));
-  if (scene.has_steps()) merge(result, draw(scene.steps(), picture_in(folder, "steps", options.format)));
+  if (figures.has_steps())
+    merge(result, draw(figures.mesh_movement(), picture_in(folder, "mesh", options.format)));
+  merge(result, draw(figures.profiles(), picture_in(folder, "profiles", options.format)));
+  if (figures.has_steps()) merge(result, draw(figures.steps(), picture_in(folder, "steps", options.format)));
   // Times that were picked for a few profiles would make a poor film.
   Options film = options;
   film.times.clear();
-  if (const std::vector<Figure> frames = Scene(solution, film).frames(); frames.size() > 1)
+  if (const std::vector<Figure> frames = SolutionFigures(solution, film).frames(); frames.size() > 1)
     merge(result, animate(frames, picture_in(folder, "animation", "gif")));
   return result;
 }

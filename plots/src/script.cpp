@@ -1,3 +1,5 @@
+// Writes the gnuplot script of a figure, with its data inline, through gnuplot-iostream.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -85,8 +87,8 @@ std::string appearance(const Series& series, int place, Format format) {
 }
 
 /// The unbroken runs of a series; or, for ticks, its strokes.
-Curves curves(const Series& series, const Panel& panel, const Frame& frame) {
-  const double stroke = std::min(0.02 * (frame.y.range.to - frame.y.range.from), 0.35);
+Curves curves(const Series& series, const Panel& panel, const PlotArea& area) {
+  const double stroke = std::min(0.02 * (area.y.range.to - area.y.range.from), 0.35);
   Curves runs;
   bool broken = true;
   for (std::size_t i = 0; i < std::min(series.x.size(), series.y.size()); ++i) {
@@ -121,13 +123,13 @@ void write_label(std::ostream& out, int tag, const std::string& text, double acr
 }
 
 /// Sends a colour map, and gives its part of the plot command.
-std::string write_map(Gnuplot& out, const ColourMap& map, const Frame& frame) {
-  write_axis(out, "cb", {}, frame.colour);
+std::string write_map(Gnuplot& out, const ColourMap& map, const PlotArea& area) {
+  write_axis(out, "cb", {}, area.colour);
   out << "set colorbox user origin graph 1.025, graph 0 size graph 0.035, graph 1\n$map << e\n";
   for (std::size_t i = 0; i < map.values.size(); ++i) {
     // Thousandths of the range are finer than the colours, and keep the script short.
     const double share =
-        (map.values[i] - frame.colour.range.from) / (frame.colour.range.to - frame.colour.range.from);
+        (map.values[i] - area.colour.range.from) / (area.colour.range.to - area.colour.range.from);
     out << fmt::format("{:.0f}{}", 1000 * share, (i + 1) % map.columns == 0 ? '\n' : ' ');
   }
   out << "e\n";
@@ -136,29 +138,29 @@ std::string write_map(Gnuplot& out, const ColourMap& map, const Frame& frame) {
                        (range.to - range.from) / static_cast<double>(parts));
   };
   return fmt::format("$map matrix using {}:{}:{} with image notitle, ",
-                     stretch(frame.x.range, "($1 + 0.5)", map.columns),
-                     stretch(frame.y.range, "($2 + 0.5)", map.values.size() / map.columns),
-                     stretch(frame.colour.range, "$3", 1000));
+                     stretch(area.x.range, "($1 + 0.5)", map.columns),
+                     stretch(area.y.range, "($2 + 0.5)", map.values.size() / map.columns),
+                     stretch(area.colour.range, "$3", 1000));
 }
 
-void write_panel(Gnuplot& out, const Panel& panel, const Frame& frame, const Layout& page, Format format) {
+void write_panel(Gnuplot& out, const Panel& panel, const PlotArea& area, const Layout& page, Format format) {
   out << fmt::format("set margins at screen {:.5f}, at screen {:.5f}, at screen {:.5f}, at screen {:.5f}\n",
-                     frame.across.from / page.width, frame.across.to / page.width,
-                     frame.up.from / page.height, frame.up.to / page.height);
+                     area.across.from / page.width, area.across.to / page.width, area.up.from / page.height,
+                     area.up.to / page.height);
   out << "set title " << quote(panel.title) << " noenhanced offset 0,-0.7\n";
   out << "set key at graph 1.01, graph 1 left top Left reverse samplen 2 spacing 1.15 noenhanced\n";
   out << fmt::format("set label 4 {} at graph 0.5, screen {:.5f} center noenhanced\n", quote(panel.x.label),
-                     frame.x_label / page.height);
-  write_label(out, 2, panel.y.label, frame.y_label / page.width);
-  write_label(out, 3, panel.map ? panel.map->label : "", frame.colour_label / page.width);
-  write_axis(out, "x", panel.x, frame.x);
-  write_axis(out, "y", panel.y, frame.y);
+                     area.x_label / page.height);
+  write_label(out, 2, panel.y.label, area.y_label / page.width);
+  write_label(out, 3, panel.map ? panel.map->label : "", area.colour_label / page.width);
+  write_axis(out, "x", panel.x, area.x);
+  write_axis(out, "y", panel.y, area.y);
   out << (panel.map ? "unset grid\n" : "set grid back linestyle 100\n");
 
-  std::string plot = panel.map ? write_map(out, *panel.map, frame) : "";
+  std::string plot = panel.map ? write_map(out, *panel.map, area) : "";
   for (int i = 0; const Series& series : panel.series) {
     const int place = i++;
-    const Curves runs = curves(series, panel, frame);
+    const Curves runs = curves(series, panel, area);
     if (runs.empty()) continue;
     out << fmt::format("$series{} << e\n", place);
     out.send2d(runs);
@@ -183,13 +185,13 @@ void write_script(std::FILE* script, const std::vector<Figure>& frames, Format f
     out << "set multiplot\n";
     // The title is a label of the first panel: unlike a multiplot's title, it can be centred over the panels.
     const double centre =
-        (page.frames.front().across.from +
-         std::ranges::max(page.frames, {}, [](const Frame& frame) { return frame.across.to; }).across.to) /
+        (page.areas.front().across.from +
+         std::ranges::max(page.areas, {}, [](const PlotArea& area) { return area.across.to; }).across.to) /
         2;
     out << fmt::format("set label 1 {} at screen {:.5f}, screen {:.5f} center noenhanced\n",
                        quote(figure.title), centre / page.width, 1 - 0.22 / page.height);
     for (std::size_t i = 0; i < figure.panels.size(); ++i) {
-      write_panel(out, figure.panels[i], page.frames[i], page, format);
+      write_panel(out, figure.panels[i], page.areas[i], page, format);
       out << "unset label 1\n";
     }
     out << "unset multiplot\n";

@@ -1,3 +1,5 @@
+// Parses flags with CLI11, checks their values, and turns exceptions into messages and exit statuses.
+
 #include "flags.hpp"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Command-line flags for the drivers and the benchmark, behind an interface that hides CLI11's headers.
+
 #pragma once
 
 #include <functional>

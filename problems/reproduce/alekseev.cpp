@@ -1,4 +1,5 @@
-// Alekseev and Navon's adjoint correction and bound.
+// Recomputes the figures of Alekseev and Navon, "Adjoint correction and bounding of error using Lagrange form
+// of truncation term" (Computers and Mathematics with Applications 50, 2005).
 
 #include "cases/alekseev.hpp"
 

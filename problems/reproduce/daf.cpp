@@ -1,4 +1,4 @@
-// Distributed approximating functionals for Burgers' equation.
+// Recomputes the published tables for Burgers' equation by distributed approximating functionals (DAFs).
 
 #include "cases/daf.hpp"
 

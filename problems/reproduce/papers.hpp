@@ -1,3 +1,5 @@
+// The experiments of `reproduce`, one function for each paper, and how they draw.
+
 #pragma once
 
 #include <filesystem>

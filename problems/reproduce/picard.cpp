@@ -1,4 +1,5 @@
-// Picard's least-square and optimized extrapolation.
+// Recomputes the least-square and optimized extrapolations of Picard, "A posteriori error estimator framework
+// for PDE's" (thesis, University of Houston, 2007).
 
 #include "cases/picard.hpp"
 

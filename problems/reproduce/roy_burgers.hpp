@@ -1,7 +1,7 @@
-#pragma once
+// The solver of Roy, Raju and Hopkins for steady Burgers, u u_x = nu(x, u) u_xx on [-4, 4]: central
+// differences on equal intervals. It uses no collocation, and serves as an example of an outside code.
 
-// Roy's code: steady Burgers, u u_x = nu(x, u) u_xx on [-4, 4], by central differences on equal intervals.
-// It knows nothing of collocation, and stands for anybody's own solver.
+#pragma once
 
 #include <algorithm>
 #include <cmath>

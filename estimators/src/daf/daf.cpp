@@ -1,3 +1,6 @@
+// The Hermite DAF kernel, and its convolution with grid values that are extended periodically, oddly or
+// evenly.
+
 #include <dynacol/estimators/daf.hpp>
 
 #include <cmath>
@@ -163,7 +166,8 @@ Vector Daf::derivative(const Vector& values, int order, int stride) const {
     for (std::size_t k = 0; k < stencil.size(); ++k) {
       for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += stencil[k] * line[i + k];
     }
-    // What symmetry says of the ends is made exact: rounding there would let a fixed value drift, and grow.
+    // Derivatives that the symmetry fixes at an end are set exactly. Rounding there would make a Dirichlet
+    // value drift.
     for (const auto& [end, extension] :
          {std::pair(std::ptrdiff_t{0}, options_.left), {count - 1, options_.right}}) {
       if (order > 0 && extension == (order % 2 == 0 ? Extension::odd : Extension::even)) sums[end] = 0;

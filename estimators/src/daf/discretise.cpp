@@ -1,4 +1,5 @@
-// DAF grids for any side conditions.
+// Discretises a model in x by DAFs. A domain that is not periodic is mapped by x = -cos(angle), as in
+// Chebyshev methods, so that any side conditions can be imposed.
 
 #include <algorithm>
 #include <array>
@@ -17,7 +18,8 @@ using estimators::Extension;
 using std::numbers::pi;
 using Series = std::array<double, 2 * max_order + 1>;
 
-// The nonzero weights. A constant has no derivative, which is made exact at the largest weight.
+// The nonzero weights, as a sparse row. The largest is adjusted so that a constant's derivative is exactly
+// zero.
 algebra::Row compress(Vector weights, int derivative) {
   double excess = derivative == 0 ? -1 : 0;
   for (const double weight : weights) excess += weight;
@@ -84,7 +86,7 @@ Segment periodic(Range range, int intervals) {
 }  // namespace
 
 Nodal discretise(const Model& model, int intervals) {
-  // An odd count has no sawtooth, whose odd derivatives would all vanish at the nodes.
+  // An odd number of nodes has no Nyquist mode, whose odd derivatives would all vanish at the nodes.
   if (model.periodic && model.breaks.empty()) return {model, {periodic(model.domain, intervals / 2 * 2 + 1)}};
   const auto ends = segment_ends(model);
   std::vector<Segment> segments;

@@ -1,6 +1,6 @@
-// Radau IIA of order 5 for F(t, u, u_t) = 0. With W the matrix that gives the stages' rates from their
-// states, Newton's matrix is I x F_u + W x F_rate / h; W's eigenvectors split it into one real and one
-// complex system.
+// The three-stage Radau IIA method, of order 5, for F(t, u, u_t) = 0, with simplified Newton iterations. If W
+// gives the stages' rates from their states, Newton's matrix is kron(I, F_u) + kron(W, F_rate) / h.
+// Diagonalising W splits it into one real and one complex system.
 
 #include "implicit.hpp"
 
@@ -25,7 +25,8 @@ constexpr int stage_iterations = 8;
 constexpr int steady_iterations = 12;
 // The defect is taken here, between the first two stages, where it is near its largest.
 constexpr double defect_place = 0.4;
-// The first steps after a restart are this share of the time ahead, and the very first is not judged.
+// The first step after a restart is this fraction of the time ahead. It has no error test, since the state it
+// starts from may be inconsistent.
 constexpr double first_step = 1e-7;
 constexpr double least_step = 1e-13;
 // A step grows only if it can by this much, as a new size needs new factors.
@@ -94,7 +95,7 @@ double Implicit::measure(const Vector& change) const {
 }
 
 Vector Implicit::residual(double t, const Vector& state, const Vector& rate) {
-  // With the solve that follows it, a residual costs about this many multiplications for each pair of
+  // A residual and the back substitution after it cost about this many times n^2 multiplications, for n
   // entries.
   constexpr double cost = 12;
   budget_ -= cost * std::pow(static_cast<double>(state.size()), 2);
@@ -131,7 +132,8 @@ bool Implicit::settle(Vector& state) {
     state = plus(std::move(state), -1, change);
     size = measure(change);
   }
-  // Rounding may keep it from the share; the comparison of two grids then shows that.
+  // Rounding may stall Newton's method above `newton_share`. That is accepted here, since the error then
+  // shows in the comparison of two grids.
   return size < 1 / std::sqrt(tolerance_);
 }
 
@@ -172,15 +174,15 @@ std::optional<Implicit::Stages> Implicit::solve_stages(Range step, const Vector&
     }
     const double size = algebra::largest(sizes);
     if (size < newton_share) return stages;
-    // With a fresh matrix, what does not shrink within the tolerance is rounding.
+    // If the Jacobian is fresh and the correction is within the tolerance, a stall is due to rounding.
     if (!(size < previous)) return refresh && size < 1 ? std::optional(stages) : std::nullopt;
     previous = size;
   }
   return {};
 }
 
-// The change that the defect of the stages' polynomial calls for. It is of order h^4, and so on the safe
-// side.
+// The local error estimate: the defect of the collocation polynomial, filtered through the real Newton
+// matrix. It is of order h^4, and so pessimistic.
 double Implicit::step_error(Range step, const Vector& state, const Stages& stages) {
   const auto& nodes = tableau().nodes;
   const auto rate = combine(stages, algebra::lagrange(nodes, defect_place, 1), 1 / (step.to - step.from));
@@ -215,7 +217,7 @@ bool Implicit::advance(Vector& state, Range time, bool restart) {
     state = plus(std::move(state), 1, stages->back());
     t = step.to;
     if (!restart) worst_step_ = std::max(worst_step_, error * tolerance_);
-    // A step from an inconsistent state is no guide to the next.
+    // A step from an inconsistent state must not serve to predict the next one's stages.
     last_ = restart || h < step_ / most_growth ? Stages() : std::move(*stages);
     last_step_ = h;
     refresh = growth * h > least_growth * step_;

@@ -1,3 +1,5 @@
+// Solves a model's DAF discretisation: Newton's method for a steady state, and Radau IIA steps in time.
+
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
-// Explicit steps for the method of lines: Taylor's series, or Odeint.
+// Explicit time steps for the method of lines: the Taylor series method, with its arithmetic on truncated
+// series, or Odeint's adaptive Dormand-Prince pair.
 
 #include <algorithm>
 #include <cmath>
@@ -22,7 +23,7 @@ constexpr int highest_order = 20;
 // More steps than this mean a stiff problem, or a mistake in the step.
 constexpr int most_steps = 10'000'000;
 
-// As many terms as both have, all zero.
+// A series of zeros, with as many terms as the shorter operand.
 Taylor common(const Taylor& a, const Taylor& b) {
   if (a.terms.empty() || b.terms.empty()) return {};
   const std::size_t nodes = a.terms[0].size();

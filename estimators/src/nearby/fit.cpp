@@ -1,3 +1,6 @@
+// Interpolates grid values by a spline: the quintic Hermite spline of Roy, Raju and Hopkins, or a spline of
+// odd degree and full smoothness. The conditions form a banded system for the B-spline coefficients.
+
 #include <dynacol/estimators/fit.hpp>
 
 #include <algorithm>
@@ -28,7 +31,8 @@ struct Condition {
   std::size_t zone = 0;  // An interval between knots that touches the node.
 };
 
-/// The nodes that are knots. A remainder is spread over the zones, so that none is a sliver.
+/// The nodes that are knots. Leftover nodes are spread over the zones, so that no zone is much shorter than
+/// the rest.
 std::vector<std::size_t> knot_nodes(std::size_t nodes, int every) {
   const std::size_t intervals = nodes - 1;
   const std::size_t zones = std::max<std::size_t>(intervals / every, 1);

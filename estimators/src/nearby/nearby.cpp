@@ -1,4 +1,5 @@
-// Nearby problems: their making from grid values, their source term, and how near they are.
+// Builds a nearby problem (Roy, Raju and Hopkins) from grid values: the spline fit, the source term that
+// makes the fit exact, and the size of that source.
 
 #include <dynacol/estimators/nearby.hpp>
 

@@ -1,5 +1,5 @@
-// The method of nearby problems for our own solutions: fit, solve again in the same way, compare with the
-// fit.
+// The method of nearby problems for collocation solutions: fit the solution, solve the nearby problem with
+// the same mesh and steps, and subtract the fit.
 
 #include <algorithm>
 #include <cmath>

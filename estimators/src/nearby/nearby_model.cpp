@@ -1,4 +1,5 @@
-// The nearby problem as the solvers see it. Its functions allocate, which costs time but no correctness.
+// The nearby problem F(u) - F(fit) = 0, as a Model for the solvers. Unlike a compiled model, it allocates
+// memory at each evaluation.
 
 #include <algorithm>
 #include <cmath>
@@ -15,7 +16,7 @@ void for_each_time(const Batch& batch, const Surface& fit, Range domain, Visit v
   for (int first = 0, next = 0; first < batch.count; first = next) {
     while (next < batch.count && (next == first || batch.t[next] == batch.t[first])) ++next;
     std::vector<double> x(batch.x + first, batch.x + next);
-    // To a condition x means nothing, and it may lie anywhere.
+    // A side condition ignores x, so its batch may hold values outside the domain.
     for (double& place : x) place = std::fmin(std::fmax(place, domain.from), domain.to);
     visit(first, x, fit.instant(batch.t[first]));
   }

@@ -1,3 +1,6 @@
+// Fits that are more accurate than the solution they come from: a collocation solution raised by two degrees,
+// using superconvergence, and a tensor-product spline in x and t.
+
 #include <dynacol/estimators/detail/surface.hpp>
 
 #include <algorithm>

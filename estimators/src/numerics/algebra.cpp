@@ -1,3 +1,6 @@
+// Vector and sparse-matrix arithmetic, banded Jacobians by central differences with column colouring,
+// Lagrange weights, and the Radau IIA nodes.
+
 #include <dynacol/estimators/detail/algebra.hpp>
 
 #include <algorithm>
@@ -12,8 +15,8 @@ namespace {
 
 // Near the cube root of the rounding unit, where a central difference is at its best.
 constexpr double relative_step = 1e-6;
-// A Jacobian explains a change if it misses no more than this share, which allows for a few kinks.
-constexpr double unexplained_share = 1e-2;
+// The relative mismatch that the check of a Jacobian accepts. It allows for a few kinks in the function.
+constexpr double allowed_mismatch = 1e-2;
 
 // A step for each component, from its largest value.
 Vector steps(const Vector& at, int components) {
@@ -99,8 +102,8 @@ Sparse difference_jacobian(const std::function<Vector(const Vector&)>& function,
   return jacobian;
 }
 
-bool explains(const Sparse& jacobian, const std::function<Vector(const Vector&)>& function, const Vector& at,
-              const Stencil& stencil) {
+bool jacobian_matches(const Sparse& jacobian, const std::function<Vector(const Vector&)>& function,
+                      const Vector& at, const Stencil& stencil) {
   const auto step = steps(at, stencil.components);
   Vector direction(at.size());
   for (int i = 0; i < std::ssize(at); ++i)
@@ -110,7 +113,7 @@ bool explains(const Sparse& jacobian, const std::function<Vector(const Vector&)>
     double size = 0;
     for (const auto& [column, value] : jacobian[i])
       size += std::abs(value) * step[column % stencil.components];
-    if (!(std::abs(change[i] / 2 - dot(jacobian[i], direction)) <= unexplained_share * size)) return false;
+    if (!(std::abs(change[i] / 2 - dot(jacobian[i], direction)) <= allowed_mismatch * size)) return false;
   }
   return true;
 }

@@ -1,4 +1,4 @@
-// The parts of detail/algebra.hpp that need Eigen.
+// Sparse LU, dense complex LU, and least squares by regularised normal equations, all through Eigen.
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@
 namespace dynacol::detail::algebra {
 namespace {
 
-// A dense row is scaled down by this, so that it is a pivot only where the others leave next to nothing.
+// A dense row is scaled down by this, so that partial pivoting takes it only if all other entries are tiny.
 constexpr double dense_row_weight = 1e-8;
 // Added to the unit diagonal of the normal equations: it leaves out combinations of columns that cancel to
 // 1e-6.

@@ -1,3 +1,5 @@
+// Checks grid values, and interpolates or differentiates them by local polynomials in Newton's form.
+
 #include <dynacol/estimators/detail/grid.hpp>
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Assembles the residual and the Jacobian of a model that is discretised on nodal values.
+
 #include "nodal.hpp"
 
 #include <algorithm>
@@ -14,7 +16,7 @@ namespace {
 using algebra::Row;
 using algebra::Vector;
 
-// Gauss points in each cell, for integrals: with three nodes to a wave they leave 1e-7 of it.
+// Gauss points in each cell, for integrals. The relative error is 1e-7 on a wave that spans three nodes.
 constexpr int quadrature_points = 4;
 
 std::vector<int> counted(int from, int count) {

@@ -1,3 +1,5 @@
+// A model discretised on nodal values, by any rule for derivatives: DAFs or finite differences.
+
 #pragma once
 
 #include <functional>
@@ -49,7 +51,7 @@ class Nodal {
   [[nodiscard]] int solved_for() const { return values() + static_cast<int>(model_.scalars.size()); }
   /// The unknown, or counting on from those the scalar, that an entry of a state belongs to.
   [[nodiscard]] int owner(int entry) const;
-  /// So many rows, the first, are equations at points.
+  /// The number of leading rows that are differential equations at points.
   [[nodiscard]] int equation_rows() const;
   /// The state of a function, with its integrals at time t.
   [[nodiscard]] algebra::Vector sample(const Sampler& function, const algebra::Vector& scalars,

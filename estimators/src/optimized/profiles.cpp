@@ -1,4 +1,5 @@
-// Least-square extrapolation with a problem's own equations, in finite differences.
+// Least-square extrapolation (Picard, thesis, 2007) of grid solutions of a boundary value problem. The
+// residual on the fine grid comes from the problem's own equations, in finite differences of order 6.
 
 #include <algorithm>
 #include <cmath>
@@ -15,13 +16,13 @@ namespace {
 
 using estimators::Grid;
 
-// Differences of order 6, on cells of a quarter of the size, leave next to nothing of a usual scheme's error.
+// Differences of order 6, on cells a quarter of the size, are far more accurate than a usual scheme.
 constexpr int difference_order = 6;
 constexpr int refinement = 4;
-// What they do leave is found from differences of order 8, and counted twice.
+// Their own error is estimated by differences of order 8, and doubled for safety.
 constexpr int checking_order = 8;
 constexpr double checking_margin = 2;
-// Large grids are cut less, or thinned, as rounding in the differences would pass their error.
+// A large grid is refined less, or coarsened, since rounding error would exceed the truncation error.
 constexpr int enough_nodes = 4000;
 constexpr int projection_points = 4;
 

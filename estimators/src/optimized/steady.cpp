@@ -1,5 +1,5 @@
-// Least-square extrapolation of steady solutions. With V the combination, U the solution on the fine grid and
-// J the Jacobian there, |V - U| <= |J^-1| |R(V)|.
+// Least-square extrapolation of steady solutions (Picard, thesis, 2007, chapter 2), by Gauss-Newton. With V
+// the combination, U the solution on the fine grid and J the Jacobian there, |V - U| <= |J^-1| |R(V)|.
 
 #include <algorithm>
 #include <cmath>
@@ -16,10 +16,11 @@ namespace {
 using algebra::plus;
 using algebra::SparseLu;
 
-// Relaxation halves, at each step, the modes that are this much stiffer than the softest, which it all but
-// keeps.
+// Each relaxation step halves the mode whose singular value is this many times the smallest. It damps stiffer
+// modes more, and hardly changes the smoothest.
 constexpr double relaxed_stiffness = 10;
-// Gauss-Newton passes for nonlinear equations; one is the last if it predicts the residual to this share.
+// Gauss-Newton stops after this many passes, or once the linearisation predicts the new residual to within
+// the fraction `predicted`.
 constexpr int most_passes = 6;
 constexpr double predicted = 0.05;
 constexpr int power_iterations = 30;
@@ -33,12 +34,12 @@ Vector multiplied(Vector v, const Vector& factors) {
 
 using Operator = std::function<Vector(const Vector&)>;
 
-// A matrix's largest column sum, by Hager's ascent. It is exact for a matrix of one sign.
+// A matrix's largest column sum, by Hager's 1-norm estimator. It is exact if all entries have one sign.
 double norm_1(const Operator& matrix, const Operator& transposed, std::size_t size) {
-  constexpr int ascents = 5;
+  constexpr int iterations = 5;
   Vector v(size, 1 / static_cast<double>(size));
   Vector sums;
-  for (int ascent = 0; ascent < ascents; ++ascent) {
+  for (int iteration = 0; iteration < iterations; ++iteration) {
     v = matrix(v);
     for (double& value : v) value = value < 0 ? -1 : 1;
     const auto slopes = transposed(v);
@@ -61,7 +62,7 @@ double norm_2(const Operator& matrix, const Operator& transposed, std::size_t si
   return std::sqrt(length);
 }
 
-// The norm of J^-1, from residuals of even weight to states in their measure.
+// The operator norm of J^-1, with equal weights on the residual and those of `measure` on the state.
 double inverse_norm(const SparseLu& lu, const Measure& measure) {
   Vector factors = measure.weights;
   const double power = measure.norm == Norm::l1 ? 1 : measure.norm == Norm::l2 ? 0.5 : 0;
@@ -77,8 +78,8 @@ double inverse_norm(const SparseLu& lu, const Measure& measure) {
 // any. A step solves (e J; J^T -e) (s; change) = (R; 0), which leaves the residual e s.
 class Relaxation {
  public:
-  Relaxation(const Sparse& jacobian, double softness, int steps)
-      : damping_(relaxed_stiffness / softness), steps_(steps) {
+  Relaxation(const Sparse& jacobian, double inverse_size, int steps)
+      : damping_(relaxed_stiffness / inverse_size), steps_(steps) {
     if (steps == 0) return;
     const int size = static_cast<int>(jacobian.size());
     Sparse augmented(2 * jacobian.size());
@@ -93,7 +94,7 @@ class Relaxation {
     lu_.emplace(augmented);
   }
 
-  // What is left of a residual. The change that leaves it is made in `state`, if given.
+  // The residual after the steps. If `state` is given, the steps are applied to it too.
   Vector operator()(Vector residual, Vector* state = nullptr) const {
     const std::size_t size = residual.size();
     for (int step = 0; step < steps_; ++step) {
@@ -111,7 +112,7 @@ class Relaxation {
   std::optional<SparseLu> lu_;
 };
 
-// The most that rounding leaves in each residual.
+// A bound on the rounding error in each residual.
 Vector rounding(const Sparse& jacobian, const Vector& state) {
   constexpr double unit = 1e-14;
   Vector result;
@@ -129,9 +130,9 @@ Equations balanced(Equations equations, const Vector& state) {
     double& size = sizes.emplace_back();
     for (const auto& term : row) size += std::abs(term.value);
   }
-  const double firmest = algebra::largest(sizes);
+  const double largest_row = algebra::largest(sizes);
   Vector factors(sizes.size(), 1);
-  for (const int row : equations.conditions) factors[row] = sizes[row] > 0 ? firmest / sizes[row] : 1;
+  for (const int row : equations.conditions) factors[row] = sizes[row] > 0 ? largest_row / sizes[row] : 1;
   equations.residual = [factors, residual = equations.residual](const Vector& v) {
     return multiplied(residual(v), factors);
   };
@@ -150,7 +151,7 @@ Equations balanced(Equations equations, const Vector& state) {
 estimators::Optimized<Vector> combine(const Equations& given, const std::vector<Vector>& solutions,
                                       const std::vector<Vector>& basis, const OptimizedOptions& options) {
   const auto equations = balanced(given, solutions.back());
-  const auto ways = directions(solutions, basis);
+  const auto search_directions = directions(solutions, basis);
   const Measure rows = even(options.norm, solutions.back().size());
   estimators::Optimized<Vector> result;
   auto& state = result.corrected = solutions.back();
@@ -158,20 +159,22 @@ estimators::Optimized<Vector> combine(const Equations& given, const std::vector<
   auto jacobian = equations.jacobian(state);
   std::optional<SparseLu> lu;
   if (!options.stability) lu.emplace(jacobian);
-  const double softness = lu ? inverse_norm(*lu, even(Norm::l2, state.size())) : *options.stability;
+  const double inverse_size = lu ? inverse_norm(*lu, even(Norm::l2, state.size())) : *options.stability;
 
   bool linear = false;  // Whether the last pass went as its linearisation said.
-  for (int pass = 0; pass < most_passes && !linear && std::isfinite(softness); ++pass) {
-    const Relaxation relax(jacobian, softness, options.relaxations);
+  for (int pass = 0; pass < most_passes && !linear && std::isfinite(inverse_size); ++pass) {
+    const Relaxation relax(jacobian, inverse_size, options.relaxations);
     std::vector<Vector> columns;
-    for (const auto& way : ways) columns.push_back(relax(algebra::times(jacobian, way)));
-    const auto change = combination(Vector(state.size()), ways, minimise(relax(residual), columns, rows));
+    for (const auto& direction : search_directions)
+      columns.push_back(relax(algebra::times(jacobian, direction)));
+    const auto change =
+        combination(Vector(state.size()), search_directions, minimise(relax(residual), columns, rows));
     auto next = plus(state, 1, change);
     const auto expected = relax(plus(residual, 1, algebra::times(jacobian, change)), &next);
     residual = equations.residual(next);
     state = std::move(next);
     // A residual that is this small against the correction, or that is rounding, need not be predicted.
-    const double negligible = 1e-3 * equations.measure(plus(state, -1, solutions.back())) / softness;
+    const double negligible = 1e-3 * equations.measure(plus(state, -1, solutions.back())) / inverse_size;
     linear = rows(plus(residual, -1, expected)) <=
              std::max({predicted * rows(residual), negligible, rows(rounding(jacobian, state))});
     if (linear && pass == 0) break;
@@ -227,13 +230,13 @@ Optimized<Field> optimized_extrapolation(const std::vector<Field>& solutions, co
     return algebra::difference_jacobian(equations.residual, values, stencil);
   };
   const auto jacobian = equations.jacobian(projected.back());
-  if (!algebra::explains(jacobian, equations.residual, projected.back(), stencil)) {
+  if (!algebra::jacobian_matches(jacobian, equations.residual, projected.back(), stencil)) {
     throw InputError(
         fmt::format("the residual is not finite, not smooth, or reads nodes more than {} from its own; "
                     "for a wider stencil, raise `reach`",
                     options.reach));
   }
-  // A row that reads one value alone fixes it.
+  // A row with a single entry is a Dirichlet condition.
   for (int row = 0; row < std::ssize(jacobian); ++row) {
     if (jacobian[row].size() == 1) equations.conditions.push_back(row);
   }

@@ -1,7 +1,5 @@
-// Extrapolation in space and time. The run is cut into windows, and G takes the fine steps across one. With
-// V_w the combination at the start of window w, the relaxed combination at its end is W_w+1 = G(V_w), and the
-// residual is r_w = W_w+1 - G(W_w). The error of the last W is at most the stability constant times the sum
-// of their norms.
+// Optimized extrapolation in space and time (Picard, thesis, 2007, chapter 3), with the residual measured by
+// the code's own time steps on the fine grid.
 
 #include <algorithm>
 #include <cmath>
@@ -18,15 +16,16 @@ namespace {
 using algebra::plus;
 using estimators::RunHistory;
 
-// Runs are read through cubics in time.
+// Runs are interpolated in time by cubics.
 constexpr int points_in_time = 4;
-// The change in a coefficient that measures its effect. The directions are of the size of the error, so this
-// is small against the solution, and yet far above the noise of a code's own iterations.
+// The increment for the finite-difference Jacobian in the coefficients. The search directions are of the size
+// of the error, so it is small against the solution, yet far above the noise of a code's own iterations.
 constexpr double coefficient_step = 0.01;
-// Steps with that one linearisation; each must cut the residual by a tenth.
+// Gauss-Newton steps with that Jacobian frozen. They stop when one cuts the residual by less than a tenth.
 constexpr int most_passes = 6;
 constexpr double progress = 0.9;
-// The probes of stability are this share of the solution; and they find the growth only from below.
+// The size of the perturbations that measure stability, relative to the solution. They give only a lower
+// bound on the growth, hence the margin.
 constexpr double probe_size = 1e-4;
 constexpr double stability_margin = 1.2;
 
@@ -42,6 +41,9 @@ Vector level_at(const RunHistory& run, double t, const Field& fine) {
   return project(level, fine);
 }
 
+// The run is cut into windows, and G takes the fine steps across one. With V_w the combination at the start
+// of window w, the relaxed combination at its end is W_w+1 = G(V_w), and the residual is r_w = W_w+1 -
+// G(W_w). The error of the last W is at most the stability constant times the sum of the residuals' norms.
 class Windows {
  public:
   Windows(const std::vector<RunHistory>& runs, const Field& fine, int steps, const estimators::TimeStep& step,
@@ -58,7 +60,7 @@ class Windows {
     for (int w = 0; w < count_; ++w) {
       std::vector<Vector> levels;
       for (const auto& run : runs) levels.push_back(level_at(run, time(first_step(w)), fine));
-      ways_.push_back(directions(levels, basis));
+      directions_.push_back(directions(levels, basis));
       bases_.push_back(levels.back());
     }
   }
@@ -76,7 +78,7 @@ class Windows {
     Trial trial{coefficients, {first_}};
     for (int w = 1; w < count_; ++w) {
       const auto carried = w == 1 ? second_ : across(trial.ends.back(), w);
-      trial.ends.push_back(across(combination(bases_[w], ways_[w], coefficients), w));
+      trial.ends.push_back(across(combination(bases_[w], directions_[w], coefficients), w));
       const auto residual = plus(trial.ends.back(), -1, carried);
       trial.size += measure_(residual);
       trial.residuals.insert(trial.residuals.end(), residual.begin(), residual.end());
@@ -85,7 +87,7 @@ class Windows {
   }
 
   [[nodiscard]] Trial optimise() const {
-    Trial best = attempt(Vector(ways_[0].size()));
+    Trial best = attempt(Vector(directions_[0].size()));
     std::vector<Vector> columns;
     for (std::size_t j = 0; j < best.coefficients.size(); ++j) {
       auto moved = best.coefficients;
@@ -168,7 +170,7 @@ class Windows {
   Vector first_;  // The fine solution at the ends of the first two windows.
   Vector second_;
   std::vector<Vector> bases_;
-  std::vector<std::vector<Vector>> ways_;
+  std::vector<std::vector<Vector>> directions_;
 };
 
 void check_run(const RunHistory& run, const RunHistory& first, const Field& fine, int unknowns,

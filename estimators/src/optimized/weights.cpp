@@ -1,4 +1,5 @@
-// Norms, projection, and the weights that minimise a residual.
+// The weight functions of optimized extrapolation: Chebyshev polynomials whose coefficients minimise the
+// residual, by least squares in the L2 norm and by iterative reweighting in the L1 and maximum norms.
 
 #include <algorithm>
 #include <cmath>
@@ -19,7 +20,7 @@ constexpr int projection_points = 4;
 constexpr int most_modes = 12;
 // Reweighted least squares is within a few per cent of the least L1 or maximum norm by then.
 constexpr int reweightings = 30;
-// In the L1 norm no entry weighs more than one of this share of the mean.
+// For the L1 norm, residuals below this fraction of the mean are raised to it, so that 1 / |r| stays bounded.
 constexpr double least_entry = 1e-3;
 
 std::size_t node_count(const Field& field) {
@@ -170,8 +171,8 @@ Vector combination(Vector base, const std::vector<Vector>& columns, const Vector
   return base;
 }
 
-// Least squares, reweighted: by 1 / |r| for the L1 norm, and by Lawson's running product of |r| for the
-// maximum.
+// Iteratively reweighted least squares: weights 1 / |r| for the L1 norm, and Lawson's algorithm for the
+// maximum norm.
 Vector minimise(const Vector& residual, const std::vector<Vector>& columns, const Measure& measure) {
   Vector best(columns.size());
   if (columns.empty()) return best;

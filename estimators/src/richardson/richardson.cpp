@@ -1,3 +1,6 @@
+// Richardson extrapolation in one spacing h, with a formal or an observed order p in f = limit + a h^p, or
+// with the mixed law f = limit + a h + b h^2.
+
 #include <dynacol/estimators/richardson.hpp>
 
 #include <algorithm>
@@ -28,10 +31,10 @@ constexpr double not_known = std::numeric_limits<double>::quiet_NaN();
 constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
 // An observed order is sought between minus and plus this, far beyond any scheme's.
 constexpr double order_bracket = 64;
-// Below this order, the differences are as good as constant, and add up to no limit.
+// Below this order the differences hardly shrink, so the sequence has no limit to extrapolate to.
 constexpr double least_order = 1e-6;
-// Where the error changes sign, a local order is noise. One this many times above or below the global one
-// yields to it.
+// Where the error changes sign, a local order is noise. The global order replaces one that is this many times
+// larger or smaller.
 constexpr double local_order_range = 2;
 
 /// Three runs on the coarsest one's nodes, as the differences f2 - f1 and f3 - f2, with f1 the finest.
@@ -164,7 +167,7 @@ std::string power_doubt(Runs runs, const Trend& trend, double formal) {
   return {};
 }
 
-/// Terms of opposite sign make the results turn round, so only a fourth run can put the mixed law in doubt.
+/// The mixed law allows results that are not monotone, so it takes a fourth run to test it.
 std::string mixed_doubt(Runs runs, const Grid& error) {
   if (runs.size() < 4) return {};
   const Triple coarser(runs.subspan(1));

@@ -1,4 +1,4 @@
-// Richardson extrapolation with the law f = limit + a spacing^p + b step^q.
+// Richardson extrapolation in space and time: a least-squares fit of f = limit + a spacing^p + b step^q.
 
 #include <algorithm>
 #include <array>

@@ -1,3 +1,5 @@
+// Checks the runs of a grid convergence study, and interpolates solutions and errors between their grids.
+
 #include <dynacol/estimators/detail/study.hpp>
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-// The distance between two solutions on different meshes, over all x.
+// The largest scaled difference between two solutions on different meshes, over all x and all columns.
 
 #include <dynacol/estimators/detail/compare.hpp>
 
@@ -19,7 +19,7 @@ using estimators::Grid;
 
 // Samples in an interval, for each coefficient of its polynomial. Two miss the error's peak by under a tenth.
 constexpr double samples_a_term = 2;
-// A column below this fraction of its terms is what rounding leaves of them.
+// A column that is below this fraction of its terms is zero but for rounding.
 constexpr double rounding = 1e-13;
 
 /// Points that resolve two profiles.
@@ -46,8 +46,8 @@ std::vector<double> sample_points(const Piecewise& solution, const Piecewise& re
 }
 
 /// An unknown or its derivative at ascending points. Horner's rule runs over an interval's points together.
-std::vector<double> sweep(const Piecewise& pieces, int unknown, int derivative,
-                          const std::vector<double>& x) {
+std::vector<double> values_at(const Piecewise& pieces, int unknown, int derivative,
+                              const std::vector<double>& x) {
   std::vector<double> values(x.size(), 0.0);
   std::vector<double> local(x.size());
   std::array<double, max_terms> terms{};
@@ -84,7 +84,7 @@ Grid read(const std::vector<Column>& columns, const std::vector<double>& x, cons
     } else if (column.input.kind == Input::Kind::scalar) {
       grid.values.emplace_back(x.size(), instant.value.scalars()[column.input.index]);
     } else {
-      grid.values.push_back(sweep(instant.value.pieces(), column.input.index, column.input.dx, x));
+      grid.values.push_back(values_at(instant.value.pieces(), column.input.index, column.input.dx, x));
     }
   }
   return grid;
@@ -136,20 +136,21 @@ std::vector<Column> columns_of(const std::shared_ptr<const Model>& host,
   return columns;
 }
 
-GapMeter::GapMeter(const Model& model, const std::vector<Column>& columns, double tolerance, double duration)
+DiscrepancyMeter::DiscrepancyMeter(const Model& model, const std::vector<Column>& columns, double tolerance,
+                                   double duration)
     : model_(model), columns_(columns), tolerance_(tolerance), duration_(duration), sizes_(columns.size()) {
-  for (const Column& column : columns) gap_.detail.columns.push_back(column.name);
+  for (const Column& column : columns) discrepancy_.detail.columns.push_back(column.name);
 }
 
-bool GapMeter::needs_rates() const {
+bool DiscrepancyMeter::needs_rates() const {
   return std::ranges::any_of(columns_, [](const Column& column) {
     return column.function && std::ranges::any_of(column.function->shape().inputs, &Input::dt);
   });
 }
 
 /// What a column would be if nothing in it cancelled, and each unknown varied by its scale over the domain.
-double GapMeter::size_of_terms(const Column& column, const std::vector<double>& x, const Instant& instant,
-                               const std::vector<double>& reached) const {
+double DiscrepancyMeter::size_of_terms(const Column& column, const std::vector<double>& x,
+                                       const Instant& instant, const std::vector<double>& reached) const {
   const double length = model_.domain.to - model_.domain.from;
   const auto size = [&](const Input& input) {
     if (input.kind == Input::Kind::integral) return 0.0;
@@ -166,8 +167,8 @@ double GapMeter::size_of_terms(const Column& column, const std::vector<double>& 
   return sum;
 }
 
-/// An unknown with a tolerance of its own is held to that.
-double GapMeter::weight(const Column& column) const {
+/// The factor on a column's error, which is not 1 for an unknown that has a tolerance of its own.
+double DiscrepancyMeter::weight(const Column& column) const {
   if (column.function) return 1;
   const int i = column.input.index;
   const double own =
@@ -175,15 +176,17 @@ double GapMeter::weight(const Column& column) const {
   return own > 0 ? tolerance_ / own : 1;
 }
 
-void GapMeter::warn(std::string text) {
-  if (std::ranges::find(gap_.warnings, text) == gap_.warnings.end()) gap_.warnings.push_back(std::move(text));
+void DiscrepancyMeter::warn(std::string text) {
+  if (std::ranges::find(discrepancy_.warnings, text) == discrepancy_.warnings.end())
+    discrepancy_.warnings.push_back(std::move(text));
 }
 
-void GapMeter::add(const Instant& solution, const Instant& reference, const std::vector<double>& reached) {
+void DiscrepancyMeter::add(const Instant& solution, const Instant& reference,
+                           const std::vector<double>& reached) {
   const auto x = sample_points(solution.value.pieces(), reference.value.pieces());
   Grid errors = read(columns_, x, solution);
   Grid better = read(columns_, x, reference);
-  auto& scales = gap_.detail.scales.emplace_back();
+  auto& scales = discrepancy_.detail.scales.emplace_back();
   for (std::size_t c = 0; c < columns_.size(); ++c) {
     const Column& column = columns_[c];
     auto& error = errors.values[c];
@@ -192,11 +195,11 @@ void GapMeter::add(const Instant& solution, const Instant& reference, const std:
     double scale = sizes_[c] = std::max(sizes_[c], largest_finite(value));
     if (is_unknown(column)) {
       scale = std::max(scale, reached[place_of(column.input, model_)]);
-    } else if (const double gap = largest_finite(error); gap > tolerance_ * scale / 4) {
+    } else if (const double discrepancy = largest_finite(error); discrepancy > tolerance_ * scale / 4) {
       // A column that is zero, such as the slope of a flat profile, has no size of its own to measure
       // against.
       const double terms = size_of_terms(column, x, reference, reached);
-      if (scale <= std::max(rounding * terms, std::min(2 * gap, tolerance_ * terms))) {
+      if (scale <= std::max(rounding * terms, std::min(2 * discrepancy, tolerance_ * terms))) {
         scale = terms;
         warn(fmt::format(
             "{} cannot be told from zero at times, and its error is then measured against the size "
@@ -219,16 +222,17 @@ void GapMeter::add(const Instant& solution, const Instant& reference, const std:
     }
     if (!finite)
       warn(fmt::format("{} is not finite everywhere, and is checked only where it is", column.name));
-    if (worst *= weight(column); worst > gap_.size) {
-      gap_.size = worst;
-      gap_.place = "in " + column.name;
-      if (column.input.kind != Input::Kind::scalar) gap_.place += fmt::format(" near x = {:.6g}", x[where]);
-      if (duration_ > 0) gap_.place += fmt::format(" at t = {:.6g}", solution.t);
+    if (worst *= weight(column); worst > discrepancy_.size) {
+      discrepancy_.size = worst;
+      discrepancy_.place = "in " + column.name;
+      if (column.input.kind != Input::Kind::scalar)
+        discrepancy_.place += fmt::format(" near x = {:.6g}", x[where]);
+      if (duration_ > 0) discrepancy_.place += fmt::format(" at t = {:.6g}", solution.t);
     }
   }
-  gap_.detail.times.push_back(solution.t);
-  gap_.detail.error.push_back(std::move(errors));
-  gap_.detail.corrected.push_back(std::move(better));
+  discrepancy_.detail.times.push_back(solution.t);
+  discrepancy_.detail.error.push_back(std::move(errors));
+  discrepancy_.detail.corrected.push_back(std::move(better));
 }
 
 }  // namespace dynacol::detail

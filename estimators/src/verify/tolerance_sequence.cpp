@@ -1,3 +1,6 @@
+// Chooses each tolerance of a verified solve by tolerance proportionality: the global error is taken to be a
+// power of the tolerance.
+
 #include <dynacol/estimators/detail/tolerance_sequence.hpp>
 
 #include <algorithm>
@@ -12,13 +15,13 @@ namespace {
 constexpr double usual_ratio = 10;
 // A reference less tight than this could share most of the error.
 constexpr double least_ratio = 4;
-// An error near 1 says little of the tolerance that is needed, so no single descent is steeper than this.
+// An error near 1 says little of the tolerance that is needed, so it never falls by more than this at once.
 constexpr double greatest_ratio = 1000;
 // Below this tolerance, rounding decides the error.
 constexpr double tightest = 1e-13;
 // The error of a fifth-order formula goes as this power of its tolerance.
 constexpr double usual_power = 5.0 / 6;
-// The share of a solve's error that its reference is taken to keep, at least and at most.
+// Bounds on the ratio of the reference's error to that of the solve that it checks.
 constexpr double least_kept = 0.2;
 constexpr double most_kept = 0.8;
 // An estimate within this share of the goal stays within the goal even if the reference only halved the
@@ -26,9 +29,10 @@ constexpr double most_kept = 0.8;
 constexpr double margin = 0.6;
 // The error that a new tolerance aims at, as a share of the goal: errors scatter twofold about their trend.
 constexpr double aim = 0.2;
-// Solutions this far apart have nothing in common yet, and may still come together, as those of chaos do.
+// A difference this large does not count as a stall: chaotic solutions, for one, agree only below some
+// tolerance.
 constexpr double unrelated = 0.1;
-// So many descents in a row that fail to halve the error show that it will not fall.
+// After so many tighter solves in a row that fail to halve the error, it is taken not to converge.
 constexpr int most_stalls = 2;
 
 }  // namespace
@@ -38,41 +42,44 @@ ToleranceSequence::ToleranceSequence(double goal, double first_share)
 
 bool ToleranceSequence::met() const { return estimate_ <= margin * goal_; }
 
-// If the reference keeps a share r of the error e, the gap between the two is (1 - r) e.
-void ToleranceSequence::record(double gap) {
+// If the solve's error is e and the reference's is r e, their discrepancy is (1 - r) e.
+void ToleranceSequence::record(double discrepancy) {
   double kept = least_kept;
-  if (std::isfinite(gap_) && std::isfinite(gap) && gap > 0) {
-    const double power = std::log(gap / gap_) / std::log(looser_ / gap_tolerance_);
+  if (std::isfinite(discrepancy_) && std::isfinite(discrepancy) && discrepancy > 0) {
+    const double power = std::log(discrepancy / discrepancy_) / std::log(looser_ / discrepancy_tolerance_);
     kept = std::clamp(std::pow(tolerance() / looser_, power), least_kept, most_kept);
-    stalls_ = gap > gap_ / 2 && gap < 2 * gap_ && gap < unrelated ? stalls_ + 1 : 0;
+    stalls_ = discrepancy > discrepancy_ / 2 && discrepancy < 2 * discrepancy_ && discrepancy < unrelated
+                  ? stalls_ + 1
+                  : 0;
   }
-  gap_ = gap;
-  gap_tolerance_ = looser_;
-  estimate_ = gap / (1 - kept);
+  discrepancy_ = discrepancy;
+  discrepancy_tolerance_ = looser_;
+  estimate_ = discrepancy / (1 - kept);
 }
 
-bool ToleranceSequence::descend() {
-  if (retreated_) return false;
+bool ToleranceSequence::tighten() {
+  if (loosened_) return false;
   if (stalls_ >= most_stalls) {
-    obstacle_ =
+    stop_reason_ =
         "tighter solves do not lessen it, so the solution may not be smooth there, or may be ill-conditioned";
     return false;
   }
   if (tolerance() < tightest * least_ratio) {
-    obstacle_ = "rounding allows no tighter solve";
+    stop_reason_ = "rounding allows no tighter solve";
     return false;
   }
   looser_ = tolerance();
-  const double needed =
-      std::isfinite(gap_) ? gap_tolerance_ * std::pow(aim * goal_ / gap_, 1 / usual_power) : looser_;
+  const double needed = std::isfinite(discrepancy_)
+                            ? discrepancy_tolerance_ * std::pow(aim * goal_ / discrepancy_, 1 / usual_power)
+                            : looser_;
   tried_.push_back(std::max(tightest, std::clamp(needed, looser_ / greatest_ratio, looser_ / usual_ratio)));
   return true;
 }
 
-bool ToleranceSequence::retreat(const std::string& reason) {
-  obstacle_ = fmt::format("the solve at tolerance {:.1e} failed: {}", tolerance(), reason);
-  if (retreated_ || looser_ < 2 * least_ratio * tolerance()) return false;
-  retreated_ = true;
+bool ToleranceSequence::loosen(const std::string& reason) {
+  stop_reason_ = fmt::format("the solve at tolerance {:.1e} failed: {}", tolerance(), reason);
+  if (loosened_ || looser_ < 2 * least_ratio * tolerance()) return false;
+  loosened_ = true;
   tried_.push_back(looser_ / least_ratio);
   return true;
 }

@@ -51,35 +51,36 @@ void check_goal(double tolerance, bool fixed_mesh) {
 }
 
 /// Writes the verdict into the outcome of the solve that is returned.
-void conclude(Outcome& outcome, Gap& gap, const ToleranceSequence& sequence, double goal) {
+void conclude(Outcome& outcome, Discrepancy& discrepancy, const ToleranceSequence& sequence, double goal) {
   const double estimate = sequence.estimate();
   const auto add = [&](const std::string& sentence) {
     if (!outcome.message.empty()) outcome.message += outcome.message.ends_with('.') ? " " : ". ";
     outcome.message += sentence;
   };
-  std::string& doubt = gap.detail.doubt;
+  std::string& doubt = discrepancy.detail.doubt;
   if (outcome.status == Status::cancelled) {
     doubt = "the solve was cancelled before it was verified";
   } else if (!outcome.ok()) {
     doubt = outcome.message;
-    if (!gap.detail.times.empty() && std::isfinite(estimate)) {
-      add(fmt::format("Up to t = {:.6g} the estimated error is {:.1e}.", gap.detail.times.back(), estimate));
+    if (!discrepancy.detail.times.empty() && std::isfinite(estimate)) {
+      add(fmt::format("Up to t = {:.6g} the estimated error is {:.1e}.", discrepancy.detail.times.back(),
+                      estimate));
     }
   } else if (estimate <= goal) {
     add(fmt::format("Verified, with an estimated error of {:.1e}.", estimate));
-    if (sequence.retreated())
-      gap.warnings.push_back("the check is less sure than usual, since " + sequence.obstacle());
+    if (sequence.loosened())
+      discrepancy.warnings.push_back("the check is less sure than usual, since " + sequence.stop_reason());
   } else {
     doubt = std::isfinite(estimate)
                 ? fmt::format(
                       "not verified: the estimated error is {:.1e} {}, above the tolerance of {:g}, and {}",
-                      estimate, gap.place, goal, sequence.obstacle())
-                : fmt::format("not verified: the error is not known, since {}", sequence.obstacle());
+                      estimate, discrepancy.place, goal, sequence.stop_reason())
+                : fmt::format("not verified: the error is not known, since {}", sequence.stop_reason());
     outcome.status = Status::failed;
     outcome.message = doubt;
   }
-  outcome.warnings.insert(outcome.warnings.end(), gap.warnings.begin(), gap.warnings.end());
-  gap.detail.tolerances = sequence.tried();
+  outcome.warnings.insert(outcome.warnings.end(), discrepancy.warnings.begin(), discrepancy.warnings.end());
+  discrepancy.detail.tolerances = sequence.tried();
 }
 
 template <class Solution>
@@ -89,16 +90,16 @@ struct Checked {
   estimators::Verification verification;
 };
 
-/// `solve(tolerance, looser)` makes a solve, given the one before or null; `measure(solution, reference)`
-/// gives their Gap.
+/// Solves at tighter and tighter tolerances, until two solves agree to the goal. `solve(tolerance, looser)`
+/// makes a solve, given the one before or null; `measure(solution, reference)` gives their Discrepancy.
 template <class Solve, class Measure>
-auto climb(double goal, double first_share, Solve solve, Measure measure) {
+auto solve_until_verified(double goal, double first_share, Solve solve, Measure measure) {
   const auto start = std::chrono::steady_clock::now();
   ToleranceSequence sequence(goal, first_share);
   auto best = solve(sequence.tolerance(), nullptr);
   std::int64_t evaluations = best.statistics.evaluations;
-  Gap gap;
-  for (bool more = best.status != Status::cancelled && sequence.descend(); more;) {
+  Discrepancy discrepancy;
+  for (bool more = best.status != Status::cancelled && sequence.tighten(); more;) {
     auto reference = solve(sequence.tolerance(), &best);
     evaluations += reference.statistics.evaluations;
     if (reference.status == Status::cancelled) {
@@ -107,22 +108,23 @@ auto climb(double goal, double first_share, Solve solve, Measure measure) {
       break;
     }
     if (best.ok() && !reference.ok()) {
-      more = sequence.retreat(reference.message);
+      more = sequence.loosen(reference.message);
       continue;
     }
-    // Two solves that both fail are compared as far as they came. One that fails alone says nothing.
+    // Two solves that both fail are compared as far as they came. If only the looser failed, there is nothing
+    // to compare.
     const bool alike = best.ok() == reference.ok();
-    gap = alike ? measure(best, reference) : Gap{};
-    if (alike && gap.detail.times.empty()) break;
-    sequence.record(alike ? gap.size : HUGE_VAL);
+    discrepancy = alike ? measure(best, reference) : Discrepancy{};
+    if (alike && discrepancy.detail.times.empty()) break;
+    sequence.record(alike ? discrepancy.size : HUGE_VAL);
     if (sequence.met()) break;
     best = std::move(reference);
-    more = sequence.descend();
+    more = sequence.tighten();
   }
-  conclude(best, gap, sequence, goal);
+  conclude(best, discrepancy, sequence, goal);
   best.statistics.evaluations = evaluations;
   best.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  return Checked<decltype(best)>{std::move(best), sequence.estimate(), std::move(gap.detail)};
+  return Checked<decltype(best)>{std::move(best), sequence.estimate(), std::move(discrepancy.detail)};
 }
 
 /// The times to check: after the start, ascending.
@@ -138,8 +140,8 @@ std::vector<double> times_to_check(Range time, std::vector<double> asked) {
   return asked;
 }
 
-Gap measure_in_time(GapMeter meter, const std::vector<double>& times, const pde::Solution& solution,
-                    const pde::Solution& reference) {
+Discrepancy measure_in_time(DiscrepancyMeter meter, const std::vector<double>& times,
+                            const pde::Solution& solution, const pde::Solution& reference) {
   const auto instant = [&](const pde::Solution& run, double t) {
     return Instant{t, run.at(t), meter.needs_rates() ? run.rate(t) : Profile()};
   };
@@ -153,16 +155,17 @@ Gap measure_in_time(GapMeter meter, const std::vector<double>& times, const pde:
   if (!stopped) return meter.take();
   // The event is an answer too: its time, and the state then.
   meter.add(instant(solution, end), instant(reference, true_end), reference.scales(true_end));
-  Gap gap = meter.take();
-  if (const double elapsed = std::max(end, true_end) - start; std::abs(end - true_end) > gap.size * elapsed) {
-    gap.size = std::abs(end - true_end) / elapsed;
-    gap.place = "in the time of stopping";
+  Discrepancy discrepancy = meter.take();
+  if (const double elapsed = std::max(end, true_end) - start;
+      std::abs(end - true_end) > discrepancy.size * elapsed) {
+    discrepancy.size = std::abs(end - true_end) / elapsed;
+    discrepancy.place = "in the time of stopping";
   }
-  return gap;
+  return discrepancy;
 }
 
 /// The same function on a mesh with each interval halved, unless that would be too many. At a singularity
-/// more Gauss points alone gain little, and a solver that is content with the mesh would not refine it.
+/// more Gauss points alone gain little, and the solver would keep a mesh that passes its own error test.
 Profile halved(const Profile& profile, int max_intervals) {
   const Piecewise& old = profile.pieces();
   if (old.intervals() > max_intervals / 4) return profile;
@@ -214,8 +217,8 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
     }
     return solution;
   };
-  auto checked =
-      climb(options.tolerance, first_share_in_time, solve, [&](const auto& solution, const auto& reference) {
+  auto checked = solve_until_verified(
+      options.tolerance, first_share_in_time, solve, [&](const auto& solution, const auto& reference) {
         return measure_in_time({*model, columns, options.tolerance, time.to - time.from}, times, solution,
                                reference);
       });
@@ -237,9 +240,9 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
     }
     return bvp::solve(bvp::Problem(tightened(model, tolerance / options.tolerance)), tighter);
   };
-  auto checked =
-      climb(options.tolerance, 1, solve, [&](const bvp::Solution& solution, const bvp::Solution& reference) {
-        GapMeter meter(*model, columns, options.tolerance, 0);
+  auto checked = solve_until_verified(
+      options.tolerance, 1, solve, [&](const bvp::Solution& solution, const bvp::Solution& reference) {
+        DiscrepancyMeter meter(*model, columns, options.tolerance, 0);
         if (solution.ok()) meter.add({0, solution}, {0, reference}, sizes_of(*model, reference));
         return meter.take();
       });

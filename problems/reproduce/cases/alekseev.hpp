@@ -1,3 +1,5 @@
+// Alekseev and Navon's test problems for the adjoint error estimate: heat conduction, and a supersonic flow.
+
 #pragma once
 
 #include <dynacol/estimators/adjoint.hpp>

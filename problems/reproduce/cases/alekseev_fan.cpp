@@ -1,3 +1,6 @@
+// Alekseev and Navon's supersonic flow (section 3): a Prandtl-Meyer expansion, marched in space with the
+// parabolized Navier-Stokes equations, and the adjoint estimate of what viscosity changes.
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -16,7 +19,8 @@ constexpr double heat_ratio = 1.4;
 constexpr double prandtl = 0.72;
 constexpr double mach = 4;
 constexpr double turn = 10 * pi / 180;
-// The stream dips by this much, so that it enters through the top alone, where the density is given.
+// The free stream points down by this angle, so that it enters only through the top, where the density is
+// given.
 constexpr double dip = 5 * pi / 180;
 constexpr double checkpoint = 0.1;
 

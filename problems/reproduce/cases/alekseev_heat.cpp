@@ -1,3 +1,6 @@
+// Alekseev and Navon's heat conduction (section 2): their difference schemes, and the correction and bound
+// that come from weighting the truncation error with the adjoint solution.
+
 #include <cmath>
 
 #include "alekseev.hpp"

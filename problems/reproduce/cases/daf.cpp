@@ -1,3 +1,5 @@
+// Solves Burgers' equation in one and two dimensions by DAFs, and gives its exact Cole-Hopf solutions.
+
 #include "daf.hpp"
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// The DAF paper's test problems, Burgers' equation in one and two dimensions, and its published figures.
+
 #pragma once
 
 #include <array>

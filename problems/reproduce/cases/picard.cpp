@@ -1,3 +1,6 @@
+// Finite-difference codes for Picard's test problems, and the errors of Richardson's and of optimized
+// extrapolation on their results.
+
 #include "picard.hpp"
 
 #include <algorithm>
@@ -82,7 +85,7 @@ Errors disc(double contrast, int levels, int fine_cells, const estimators::Optim
   const auto residual = [&](const Vector& u) {
     return plus(algebra::times(fine.matrix, u), -1, fine.source);
   };
-  // Richardson's weight for the fine grid's spacing, and not for zero.
+  // Richardson's weight for extrapolating to the fine grid's spacing, not to a spacing of zero.
   const double weight =
       (std::pow(26.0, -2) - std::pow(fine_cells, -2)) / (std::pow(20.0, -2) - std::pow(26.0, -2));
   const auto finest = project(coarse.back(), fine.grid);

@@ -1,3 +1,5 @@
+// The test problems of Picard's thesis (2007) for least-square and optimized extrapolation.
+
 #pragma once
 
 #include <functional>

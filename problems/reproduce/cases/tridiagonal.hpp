@@ -1,3 +1,5 @@
+// The Thomas algorithm: Gaussian elimination without pivoting, for a tridiagonal system.
+
 #pragma once
 
 #include <vector>

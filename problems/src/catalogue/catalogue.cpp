@@ -1,3 +1,6 @@
+// The standard test problems: Burgers' equation with four exact solutions, a thermal wave, a catalytic
+// surface reaction, and the shock tube with artificial viscosity.
+
 #include <dynacol/problems/catalogue.hpp>
 
 #include <algorithm>

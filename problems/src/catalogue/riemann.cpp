@@ -1,3 +1,6 @@
+// The exact Riemann solver for Euler's equations of an ideal gas. Bisection finds the pressure between the
+// waves; shocks follow from the Rankine-Hugoniot conditions, and rarefactions from the Riemann invariants.
+
 #include <dynacol/problems/riemann.hpp>
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Compares a computed shock tube with the inviscid solution: the L1 distance, and the places of the waves.
+
 #include <dynacol/problems/detail/tube.hpp>
 
 #include <algorithm>

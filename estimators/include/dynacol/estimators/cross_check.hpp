@@ -1,3 +1,6 @@
+// An independent check of a solution: the same problem solved again by distributed approximating functionals
+// (DAFs), which share no discretisation with collocation.
+
 #pragma once
 
 #include <limits>

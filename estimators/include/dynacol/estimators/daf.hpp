@@ -1,3 +1,6 @@
+// Hermite distributed approximating functionals (DAFs): derivatives of values on a uniform grid, by
+// convolution with a Gaussian times Hermite polynomials, and explicit time steps for the method of lines.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// The result that all a posteriori error estimators share: the error, the corrected value, and any doubt.
+
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Spline interpolation of grid values, which gives the method of nearby problems its exact solution.
+
 #pragma once
 
 #include <dynacol/estimators/grid.hpp>

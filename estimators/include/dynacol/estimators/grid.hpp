@@ -1,3 +1,5 @@
+// Values at the nodes of a one-dimensional grid: the form in which the estimators take any code's solution.
+
 #pragma once
 
 #include <vector>

@@ -1,3 +1,6 @@
+// The method of nearby problems (Roy, Raju and Hopkins). A spline fit to a computed solution is the exact
+// solution of the problem with a small source term added, and the error there estimates the original one.
+
 #pragma once
 
 #include <memory>

@@ -1,3 +1,6 @@
+// Least-square and optimized extrapolation (Picard, thesis, 2007): the combination of coarse solutions that
+// minimises the residual on a fine grid, with an error bound from a stability constant.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// Richardson extrapolation, the observed order of convergence, and Roache's grid convergence index.
+
 #pragma once
 
 #include <limits>

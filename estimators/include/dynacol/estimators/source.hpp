@@ -1,3 +1,5 @@
+// Source terms for equations and side conditions, and the form of an outside solver that accepts them.
+
 #pragma once
 
 #include <functional>

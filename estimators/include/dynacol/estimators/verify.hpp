@@ -1,3 +1,5 @@
+// Control of the global error, by comparing each solve with one at a tighter tolerance.
+
 #pragma once
 
 #include <limits>

@@ -1,3 +1,5 @@
+// Pictures of solutions: profiles, the mesh's movement, step sizes, errors, animations and branches.
+
 #pragma once
 
 #include <functional>

@@ -1,3 +1,5 @@
+// The outcome of drawing: the files that were written, and why any others were not.
+
 #pragma once
 
 #include <string>

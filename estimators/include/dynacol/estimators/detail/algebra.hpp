@@ -1,3 +1,6 @@
+// Linear algebra for the estimators: sparse and dense LU, weighted least squares, Jacobians by finite
+// differences, and Lagrange weights. Eigen is used only in numerics/factors.cpp.
+
 #pragma once
 
 #include <complex>
@@ -5,7 +8,6 @@
 #include <memory>
 #include <vector>
 
-/// The linear algebra of the adjoint, optimized extrapolation and DAF. Eigen stays behind it, in one file.
 namespace dynacol::detail::algebra {
 
 using Vector = std::vector<double>;
@@ -15,13 +17,13 @@ struct Term {
   int column = 0;
   double value = 0;
 };
-/// Terms with one column add up.
+/// A sparse row. Terms that share a column are added.
 using Row = std::vector<Term>;
 using Sparse = std::vector<Row>;
 
 [[nodiscard]] double dot(const Vector& a, const Vector& b);
 [[nodiscard]] double dot(const Row& row, const Vector& v);
-/// NaN if any value is.
+/// The largest absolute value, or NaN if any value is NaN.
 [[nodiscard]] double largest(const Vector& v);
 /// `a + factor * b`.
 [[nodiscard]] Vector plus(Vector a, double factor, const Vector& b);
@@ -54,8 +56,8 @@ class ShiftedLu {
   std::shared_ptr<Factors> factors_;
 };
 
-/// The c that minimises the sum of `weights * (target - sum of c[j] * columns[j])^2`. Columns that depend on
-/// the others, or nearly, get no large coefficient.
+/// The c that minimises the sum of `weights * (target - sum of c[j] * columns[j])^2`. It is regularised, so
+/// that nearly dependent columns get no large coefficients.
 [[nodiscard]] Vector least_squares(const std::vector<Vector>& columns, const Vector& target,
                                    const Vector& weights);
 
@@ -71,10 +73,11 @@ struct Stencil {
 [[nodiscard]] Sparse difference_jacobian(const std::function<Vector(const Vector&)>& function,
                                          const Vector& at, const Stencil& stencil);
 
-/// Whether that Jacobian accounts for the function's change in a rough direction: not so if the function
-/// reads beyond the stencil's reach, or is not finite.
-[[nodiscard]] bool explains(const Sparse& jacobian, const std::function<Vector(const Vector&)>& function,
-                            const Vector& at, const Stencil& stencil);
+/// Whether that Jacobian matches a central difference in a pseudo-random direction. It does not if the
+/// function reads beyond the stencil's reach, or is not finite.
+[[nodiscard]] bool jacobian_matches(const Sparse& jacobian,
+                                    const std::function<Vector(const Vector&)>& function, const Vector& at,
+                                    const Stencil& stencil);
 
 /// The weights of the values at `nodes` in their interpolating polynomial's value, or derivative, at `at`.
 [[nodiscard]] Vector lagrange(const Vector& nodes, double at, int derivative = 0);

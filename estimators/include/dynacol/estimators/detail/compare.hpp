@@ -1,3 +1,5 @@
+// Measures the difference between a solution and a more accurate reference, in the norm of the tolerance.
+
 #pragma once
 
 #include <memory>
@@ -34,24 +36,24 @@ struct Column {
                                              const std::vector<Column>& columns);
 
 /// How far a solution lies from a better one.
-struct Gap {
+struct Discrepancy {
   double size = 0;                    ///< At its largest, in the measure of the tolerance.
   std::string place;                  ///< For a person: in what, where and when that is.
   std::vector<std::string> warnings;  ///< What could not be measured in the usual way.
   estimators::Verification detail;
 };
 
-/// Measures a Gap, one time after another, in ascending order.
-class GapMeter {
+/// Measures a Discrepancy, one time after another, in ascending order.
+class DiscrepancyMeter {
  public:
   /// `duration` is that of the run, and 0 for a boundary value problem.
-  GapMeter(const Model& model, const std::vector<Column>& columns, double tolerance, double duration);
+  DiscrepancyMeter(const Model& model, const std::vector<Column>& columns, double tolerance, double duration);
 
   /// Whether the instants need their rates.
   [[nodiscard]] bool needs_rates() const;
   /// `reached` is the largest size so far of each unknown, then each scalar.
   void add(const Instant& solution, const Instant& reference, const std::vector<double>& reached);
-  [[nodiscard]] Gap take() { return std::move(gap_); }
+  [[nodiscard]] Discrepancy take() { return std::move(discrepancy_); }
 
  private:
   [[nodiscard]] double size_of_terms(const Column& column, const std::vector<double>& x,
@@ -64,7 +66,7 @@ class GapMeter {
   double tolerance_;
   double duration_;
   std::vector<double> sizes_;  // The largest value so far of each column.
-  Gap gap_;
+  Discrepancy discrepancy_;
 };
 
 }  // namespace dynacol::detail

@@ -1,3 +1,5 @@
+// Checks, differences and local polynomial interpolation of grid values.
+
 #pragma once
 
 #include <span>

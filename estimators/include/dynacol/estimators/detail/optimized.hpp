@@ -1,3 +1,6 @@
+// The steps that steady and time-dependent optimized extrapolation share: norms, interpolation onto the fine
+// grid, the basis of the weight functions, and the minimisation of the residual.
+
 #pragma once
 
 #include <functional>
@@ -8,8 +11,8 @@
 #include <dynacol/estimators/detail/algebra.hpp>
 #include <dynacol/estimators/optimized.hpp>
 
-/// The parts of optimized extrapolation. A combination is U_last + sum over j of alpha_j (U_j - U_last), so
-/// that its weights add up to 1, and each alpha_j is a sum of polynomials.
+/// A combination of solutions is U_last + sum over j of alpha_j (U_j - U_last), so that its weights add up to
+/// 1. Each alpha_j is a polynomial in space.
 namespace dynacol::detail::optimized {
 
 using algebra::Sparse;
@@ -26,7 +29,7 @@ struct Measure {
   [[nodiscard]] double operator()(const Vector& v) const;
 };
 
-/// The measure that gives all of so many entries one weight.
+/// The measure with equal weights.
 [[nodiscard]] Measure even(Norm norm, std::size_t entries);
 /// Each node's share of the length that the nodes span.
 [[nodiscard]] Vector shares(const Vector& nodes);
@@ -45,7 +48,7 @@ int check(const Field& field, const Field& fine, std::string_view what);
 [[nodiscard]] Vector mode(const Vector& nodes, int degree);
 /// The functions that weights are made of, laid out like values on the grid.
 [[nodiscard]] std::vector<Vector> weight_basis(const Field& grid, int unknowns, int modes);
-/// The ways in which a combination can differ from the last solution: each function times each difference.
+/// The search directions: each basis function times each difference U_j - U_last.
 [[nodiscard]] std::vector<Vector> directions(const std::vector<Vector>& solutions,
                                              const std::vector<Vector>& basis);
 /// `base` plus the columns times their coefficients.
@@ -58,8 +61,8 @@ int check(const Field& field, const Field& fine, std::string_view what);
 struct Equations {
   std::function<Vector(const Vector&)> residual;
   std::function<Sparse(const Vector&)> jacobian;
-  /// Rows that are side conditions, in whatever units. They are scaled to hold as firmly as the firmest
-  /// equation.
+  /// The rows that are side conditions. Their units are arbitrary, so they are rescaled to the largest row
+  /// sum of the Jacobian.
   std::vector<int> conditions;
   Measure measure;  ///< Of a state.
 };

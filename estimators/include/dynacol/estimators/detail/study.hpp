@@ -1,3 +1,5 @@
+// What grid convergence studies share: checks of their input, and restriction and prolongation between grids.
+
 #pragma once
 
 #include <vector>

@@ -1,3 +1,6 @@
+// The spline fit in x and t of the method of nearby problems, and the model that has it for its exact
+// solution.
+
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// The bifurcation diagram of a branch of solutions, as a Figure.
+
 #pragma once
 
 #include <string>
@@ -8,7 +10,8 @@
 
 namespace dynacol::plots::detail {
 
-/// A number for each point of a branch.
+/// What is plotted against the parameter: a norm or other functional of the solution, at each point of a
+/// branch.
 struct Gauge {
   std::string name;
   std::vector<double> values;

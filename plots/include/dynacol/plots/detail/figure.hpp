@@ -1,3 +1,5 @@
+// A figure as plain data (panels, axes, curves and colour maps), and the calls that draw one.
+
 #pragma once
 
 #include <optional>

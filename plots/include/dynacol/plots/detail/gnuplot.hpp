@@ -1,3 +1,5 @@
+// Translates figures into gnuplot's scripts, with all text quoted safely.
+
 #pragma once
 
 #include <cstdio>

@@ -1,3 +1,5 @@
+// The layout of a figure on its page: the places of its panels, and the ranges and ticks of their axes.
+
 #pragma once
 
 #include <string>
@@ -19,7 +21,7 @@ struct Scale {
 };
 
 /// Where a panel's plotting area lies on the page, in inches from the lower left, and its axes.
-struct Frame {
+struct PlotArea {
   Range across;
   Range up;
   Scale x;
@@ -34,7 +36,7 @@ struct Frame {
 struct Layout {
   double width = 0;
   double height = 0;
-  std::vector<Frame> frames;
+  std::vector<PlotArea> areas;
 };
 
 /// Whether an axis can show this value.

@@ -1,3 +1,5 @@
+// The trajectories of the mesh points in the (x, t) plane, as lines to draw.
+
 #pragma once
 
 #include <vector>

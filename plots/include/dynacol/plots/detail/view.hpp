@@ -1,3 +1,5 @@
+// Which quantities of a solution are drawn, on which part of the domain, and at which sample points.
+
 #pragma once
 
 #include <memory>
