@@ -60,11 +60,7 @@ class Follow final : public Command {
       if (line.due()) line.show(fmt::format("{} = {:.6g}; Ctrl-C keeps this much", name_, point.parameter));
       return !interrupted();
     };
-    bvp::Branch branch = bvp::follow(
-        [&](double value) {
-          return file.with({{name_, value}}).bvp();
-        },
-        range, options_);
+    bvp::Branch branch = bvp::follow(file.bvp(), name_, range, options_);
     line.erase();
     if (branch.status == Status::cancelled) branch.message = "interrupted; the output holds what was reached";
     for (const auto& warning : branch.warnings) warn(warning);

@@ -1,3 +1,5 @@
+// Solutions as JSON, with each unknown in B-form. The time-dependent solver's files share these parts.
+
 #include <dynacol/bvp/storage.hpp>
 
 #include <algorithm>
@@ -79,6 +81,7 @@ Document solution_head(const Model& model, const Outcome& outcome, bool time_dep
       .set("message", outcome.message)
       .set("warnings", outcome.warnings)
       .set("statistics", to_document(outcome.statistics));
+  if (model.hidden_scalars > 0) file.set("hidden_scalars", model.hidden_scalars);
   return file;
 }
 
@@ -104,6 +107,8 @@ std::shared_ptr<const Model> read_model(const Field& file) {
   file["unknowns"].require(model->size() >= 1 && model->size() <= max_unknowns,
                            fmt::format("must hold 1 to {} names", max_unknowns));
   model->hidden = file["hidden"].integer(0, model->size() - 1);
+  if (file.has("hidden_scalars"))
+    model->hidden_scalars = file["hidden_scalars"].integer(0, static_cast<int>(model->scalars.size()));
   for (const Field& item : file["breaks"].items()) model->breaks.push_back(read_break(item, *model));
   return model;
 }

@@ -1,3 +1,5 @@
+// Evaluates functions on a solution, with integrals by Gauss quadrature, and measures true errors.
+
 #include <dynacol/model/detail/evaluate.hpp>
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Digests a model by weighted sums of its residuals and Jacobians at fixed quasi-random arguments.
+
 #include <dynacol/model/detail/fingerprint.hpp>
 
 #include <algorithm>

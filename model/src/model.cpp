@@ -1,25 +1,13 @@
+// A model's names, and the checks that it is complete and consistent.
+
 #include <dynacol/model/detail/model.hpp>
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/ranges.h>
 
 namespace dynacol::detail {
 namespace {
-
-void check_domain(Range domain) {
-  if (!std::isfinite(domain.to - domain.from) || domain.from >= domain.to) {
-    throw InputError(
-        fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
-                    domain.from, domain.to));
-  }
-  // Narrower than this, too few floating-point numbers lie inside it to carry a mesh.
-  constexpr double least_relative_width = 1e-10;
-  if (domain.to - domain.from < least_relative_width * std::abs(domain.from)) {
-    throw InputError(fmt::format("the domain [{}, {}] is narrower than {} of its distance from 0; shift x",
-                                 domain.from, domain.to, least_relative_width));
-  }
-}
 
 void check_accuracy(const std::string& name, double scale, double tolerance) {
   if (!std::isfinite(scale) || scale < 0) {
@@ -89,6 +77,37 @@ void check_counts(const Model& model) {
 }
 
 }  // namespace
+
+void check_domain(Range domain) {
+  if (!std::isfinite(domain.to - domain.from) || domain.from >= domain.to) {
+    throw InputError(
+        fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
+                    domain.from, domain.to));
+  }
+  // Narrower than this, too few floating-point numbers lie inside it to carry a mesh.
+  constexpr double least_relative_width = 1e-10;
+  if (domain.to - domain.from < least_relative_width * std::abs(domain.from)) {
+    throw InputError(fmt::format("the domain [{}, {}] is narrower than {} of its distance from 0; shift x",
+                                 domain.from, domain.to, least_relative_width));
+  }
+}
+
+std::vector<std::string> Model::names() const {
+  std::vector<std::string> result;
+  for (int i = 0; i < size() + std::ssize(scalars) - hidden_scalars; ++i) {
+    if (i < size() - hidden || i >= size()) result.push_back(name(i));
+  }
+  return result;
+}
+
+int Model::index(const std::string& wanted) const {
+  const auto known = names();
+  for (int i = 0; i < std::ssize(known); ++i) {
+    if (known[i] == wanted) return i < size() - hidden ? i : i + hidden;
+  }
+  throw InputError(
+      fmt::format("no unknown or scalar is named \"{}\"; there are {}", wanted, fmt::join(known, ", ")));
+}
 
 void check(const Model& model) {
   check_domain(model.domain);

@@ -1,3 +1,5 @@
+// Dense output: finds the step that holds a time, and interpolates along its mesh lines.
+
 #include <dynacol/pde/solution.hpp>
 
 #include <algorithm>
@@ -6,6 +8,7 @@
 
 #include <fmt/core.h>
 
+#include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/detail/trajectory.hpp>
 
 namespace dynacol::pde {
@@ -44,20 +47,32 @@ Profile profile_at(const Trajectory& trajectory, double t, bool rate) {
       std::make_shared<const detail::Piecewise>(interpolate(span, *trajectory.model, since, rate)));
 }
 
-}  // namespace
-
-Solution::Solution(std::shared_ptr<const Trajectory> trajectory, Outcome outcome)
-    : Outcome(std::move(outcome)), trajectory_(std::move(trajectory)) {}
-
-std::vector<double> Solution::operator()(double x, double t, int derivative) const {
-  // Callers loop over x at one time, so each thread keeps the last profile, while its solution lives.
+/// Callers loop over x at one time, so each thread keeps the last profile that it was asked for.
+const Profile& cached_profile(const std::shared_ptr<const Trajectory>& trajectory, double t) {
   thread_local struct {
     std::weak_ptr<const Trajectory> of;
     double t = 0;
     Profile profile;
   } last;
-  if (last.t != t || last.of.lock() != trajectory_) last = {trajectory_, t, at(t)};
-  return last.profile(x, derivative);
+  if (last.t != t || last.of.lock() != trajectory) last = {trajectory, t, Solution(trajectory).at(t)};
+  return last.profile;
+}
+
+}  // namespace
+
+Solution::Solution(std::shared_ptr<const Trajectory> trajectory, Outcome outcome)
+    : Outcome(std::move(outcome)), trajectory_(std::move(trajectory)) {}
+
+std::vector<std::string> Solution::names() const { return model()->names(); }
+
+Variable Solution::operator[](const std::string& name) const { return {trajectory_, model()->index(name)}; }
+
+double Variable::operator()(double x, double t, int derivative) const {
+  return bvp::Variable{cached_profile(trajectory, t), index}(x, derivative);
+}
+
+std::vector<double> Solution::operator()(double x, double t, int derivative) const {
+  return cached_profile(trajectory_, t)(x, derivative);
 }
 
 Profile Solution::at(double t) const {

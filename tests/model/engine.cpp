@@ -21,7 +21,7 @@ Op nth(Op first, int i) { return static_cast<Op>(static_cast<int>(first) + i); }
 int span(Op first, Op last) { return static_cast<int>(last) - static_cast<int>(first) + 1; }
 
 /// The slow, obvious evaluation, with unknown i at `u[i]`.
-double walk(const Graph& graph, Node root, double x, const std::vector<double>& u) {
+double value_of(const Graph& graph, Node root, double x, const std::vector<double>& u) {
   std::vector<double> value(graph.size());
   for (const Node node : graph.parts(root)) {
     const Term term = graph[node];
@@ -33,7 +33,7 @@ double walk(const Graph& graph, Node root, double x, const std::vector<double>& 
   return value[root];
 }
 
-/// Compares a machine's values with `walk`, and its Jacobian with differences of that.
+/// Compares a machine's values with `value_of`, and its Jacobian with differences of that.
 void check_machine(Graph& graph, const std::vector<Node>& roots, const std::vector<double>& x,
                    const Columns& u) {
   const Machine machine(graph, roots);
@@ -51,7 +51,7 @@ void check_machine(Graph& graph, const std::vector<Node>& roots, const std::vect
   for (std::size_t p = 0; p < x.size(); p += 1 + x.size() / 8) {
     for (int i = 0; i < shape.outputs; ++i) {
       const std::vector at = {u[0][p], u[1][p]};
-      note(value_error, values.outputs[i][p], walk(graph, roots[i], x[p], at));
+      note(value_error, values.outputs[i][p], value_of(graph, roots[i], x[p], at));
       for (int j = 0; j < 2; ++j) {
         double slope = 0;
         for (std::size_t e = 0; e < shape.entries.size(); ++e) {
@@ -64,7 +64,7 @@ void check_machine(Graph& graph, const std::vector<Node>& roots, const std::vect
         above[j] += h;
         below[j] -= h;
         note(slope_error, slope,
-             (walk(graph, roots[i], x[p], above) - walk(graph, roots[i], x[p], below)) / (2 * h));
+             (value_of(graph, roots[i], x[p], above) - value_of(graph, roots[i], x[p], below)) / (2 * h));
       }
     }
   }
@@ -92,7 +92,7 @@ TEST_CASE("every operation has the right value and slopes") {
   }
 }
 
-TEST_CASE("random expressions with shared parts agree with a plain walk, for batches of any size") {
+TEST_CASE("random expressions with shared parts agree with direct evaluation, for batches of any size") {
   std::mt19937 random(2);
   const std::vector ops = {Op::add,    Op::subtract, Op::multiply, Op::multiply,
                            Op::negate, Op::sin,      Op::tanh,     Op::max};

@@ -85,8 +85,8 @@ TEST_CASE("a flash that is narrow in both x and t is sighted") {
     const F square = (pow(x - 0.1 - 0.5 * t, 2) + pow(t - 0.613, 2)) / (width * width);
     return gaussian ? exp(-square) : 1 / (1 + square);
   });
-  const auto seen = std::ranges::find_if(model->moving_features, [&](const detail::MovingFeature& sighting) {
-    return std::abs(sighting.t - 0.613) < width && fits(sighting.x, 0.4065, width);
+  const auto seen = std::ranges::find_if(model->moving_features, [&](const detail::MovingFeature& feature) {
+    return std::abs(feature.t - 0.613) < width && fits(feature.x, 0.4065, width);
   });
   REQUIRE(seen != model->moving_features.end());
   CHECK(std::ranges::count(model->kinks, seen->t) == 1);

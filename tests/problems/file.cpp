@@ -195,7 +195,7 @@ TEST_CASE("parameters follow those that are changed") {
   CHECK_THROWS_AS(file.bvp(), dynacol::InputError);
 }
 
-TEST_CASE("continuation walks a parameter and those that use it") {
+TEST_CASE("continuation varies a parameter and those that use it") {
   const std::string text =
       "unknowns = 'u'\ndomain = [0, 1]\nequations = 'u_xx = b'\nleft = 'u = 0'\nright = 'u = 0'\n"
       "[parameters]\na = 100\nb = '2*a'\n[continuation]\na = 1\n";

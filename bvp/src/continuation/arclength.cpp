@@ -1,3 +1,6 @@
+// Predicts along the tangent, corrects on the hyperplane normal to it, and gets the next tangent from the
+// corrector's factors.
+
 #include "arclength.hpp"
 
 #include <algorithm>
@@ -62,56 +65,56 @@ double mean(const Piecewise& a, const Piecewise& b, const std::vector<double>& u
 
 }  // namespace
 
-Arclength::Arclength(Members& members, const bvp::Options& options, Statistics& statistics)
-    : members_(members), refiner_(extended(members, plane_, options.tolerance), options, statistics) {}
+Arclength::Arclength(ProblemFamily& family, const bvp::Options& options, Statistics& statistics)
+    : family_(family), refiner_(augmented(family, plane_, options.tolerance), options, statistics) {}
 
 double Arclength::product(const Piecewise& a, const Piecewise& b) const {
   return mean(a, b, units_, [](double p, double q) { return p * q; });
 }
 
-double Arclength::turn(const Station& a, const Station& b) const {
+double Arclength::turn(const ArcPoint& a, const ArcPoint& b) const {
   const double cosine = product(a.tangent, b.tangent) /
                         std::sqrt(product(a.tangent, a.tangent) * product(b.tangent, b.tangent));
   return std::acos(std::clamp(cosine, -1.0, 1.0));
 }
 
-double Arclength::miss(const Station& a, double length, const Station& b) const {
+double Arclength::miss(const ArcPoint& a, double length, const ArcPoint& b) const {
   Piecewise predicted = a.solution;
   add(predicted, length, a.tangent);
   return std::sqrt(mean(predicted, b.solution, units_, [](double p, double q) { return (p - q) * (p - q); }));
 }
 
-std::optional<Station> Arclength::correct(const std::vector<double>& mesh) {
+std::optional<ArcPoint> Arclength::correct(const std::vector<double>& mesh) {
   refiner_.reset();
   refiner_.solution = plane_.origin;
   refiner_.mesh = mesh;
   const Demand demand = refiner_.final_demand(corrector_effort, std::numeric_limits<int>::max());
   ending_ = refiner_.finish(demand);
   if (ending_ != Ending::done) return std::nullopt;
-  Station station = {
+  ArcPoint point = {
       refiner_.solution, refiner_.newton.answer_to_last_condition(), {}, refiner_.estimate.total()};
-  add(station.tangent, -1, station.solution);
+  add(point.tangent, -1, point.solution);
   // The parameter may move the equations' narrow features, or make new ones.
-  if (const auto member = members_.at(station.coordinate())) {
+  if (const auto member = family_.at(point.coordinate())) {
     const Range own = member->domain;
-    const Range common = members_.reference().domain;
+    const Range common = family_.reference().domain;
     if (own.from == common.from && own.to == common.to)
-      refiner_.planner.take_features(*member, station.solution);
+      refiner_.planner.take_features(*member, point.solution);
   }
-  station.mesh = refiner_.remesh(demand.target, demand.intervals) ? refiner_.mesh : mesh;
-  return station;
+  point.mesh = refiner_.remesh(demand.target, demand.intervals) ? refiner_.mesh : mesh;
+  return point;
 }
 
 void Arclength::fix_coordinate(double coordinate, double direction) {
-  const Range range = members_.coordinates();
+  const Range range = family_.coordinates();
   plane_.origin.scalars.back() = coordinate;
   plane_.normal = plane_.origin;
   scale(plane_.normal, [](int /*which*/) { return 0.0; });
   plane_.normal.scalars.back() = std::copysign(1 / (range.to - range.from), direction);
 }
 
-std::optional<Station> Arclength::start(Piecewise solution) {
-  const Range range = members_.coordinates();
+std::optional<ArcPoint> Arclength::start(Piecewise solution) {
+  const Range range = family_.coordinates();
   const Model& model = refiner_.newton.system.model();
   stretch_to(model.domain, solution);
   solution.scalars.push_back(0);
@@ -119,27 +122,27 @@ std::optional<Station> Arclength::start(Piecewise solution) {
   fix_coordinate(range.from, range.to - range.from);
   std::vector<double> mesh;
   refiner_.planner.adopt(model, plane_.origin, mesh);
-  auto station = correct(mesh);
-  if (!station) return station;
-  station->solution.scalars.back() = range.from;
+  auto point = correct(mesh);
+  if (!point) return point;
+  point->solution.scalars.back() = range.from;
   // With this plane, the tangent is the change over the whole range.
   units_.resize(model.size() + model.scalars.size());
   for (int which = 0; which < std::ssize(units_); ++which)
-    units_[which] = first_share * size_of(station->tangent, which);
-  return station;
+    units_[which] = first_share * size_of(point->tangent, which);
+  return point;
 }
 
-void Arclength::settle_at(Station& station) {
+void Arclength::normalize(ArcPoint& point) {
   const auto& floors = refiner_.newton.floors();
   for (int which = 0; which < std::ssize(units_); ++which) {
-    units_[which] = std::max({units_[which], size_of(station.solution, which), floors[which]});
+    units_[which] = std::max({units_[which], size_of(point.solution, which), floors[which]});
   }
-  units_.back() = std::abs(members_.coordinates().to - members_.coordinates().from);
-  const double length = std::sqrt(product(station.tangent, station.tangent));
-  scale(station.tangent, [&](int /*which*/) { return 1 / length; });
+  units_.back() = std::abs(family_.coordinates().to - family_.coordinates().from);
+  const double length = std::sqrt(product(point.tangent, point.tangent));
+  scale(point.tangent, [&](int /*which*/) { return 1 / length; });
 }
 
-std::optional<Station> Arclength::step(const Station& from, double length) {
+std::optional<ArcPoint> Arclength::step(const ArcPoint& from, double length) {
   plane_.origin = from.solution;
   add(plane_.origin, length, from.tangent);
   plane_.normal = from.tangent;
@@ -147,13 +150,13 @@ std::optional<Station> Arclength::step(const Station& from, double length) {
   return correct(from.mesh);
 }
 
-std::optional<Station> Arclength::step_to(const Station& from, double length, double coordinate) {
+std::optional<ArcPoint> Arclength::step_to(const ArcPoint& from, double length, double coordinate) {
   plane_.origin = from.solution;
   add(plane_.origin, length, from.tangent);
   fix_coordinate(coordinate, coordinate - from.coordinate());
-  auto station = correct(from.mesh);
-  if (station) station->solution.scalars.back() = coordinate;
-  return station;
+  auto point = correct(from.mesh);
+  if (point) point->solution.scalars.back() = coordinate;
+  return point;
 }
 
 }  // namespace dynacol::detail

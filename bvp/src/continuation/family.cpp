@@ -1,11 +1,11 @@
-// The part of extended.hpp that makes the problem for each value of the parameter.
+// The model for each value of the parameter, and the test that all of them have one form.
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
-#include "extended.hpp"
+#include "augmented.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -14,8 +14,8 @@ namespace {
 constexpr double many_decades = 100;
 /// The reference lies this share of the range from its start, at no round number.
 constexpr double reference_share = 6.180339887e-4;
-/// Newton's method comes back to a coordinate soon or never.
-constexpr std::size_t remembered = 4;
+/// Newton's method returns only to its last few coordinates.
+constexpr std::size_t cached_models = 4;
 
 double share_of(Range domain, double x) { return (x - domain.from) / (domain.to - domain.from); }
 
@@ -47,7 +47,7 @@ bool same_form(const Model& a, const Model& b) {
 
 }  // namespace
 
-Members::Members(std::function<bvp::Problem(double)> problem, Range range)
+ProblemFamily::ProblemFamily(std::function<bvp::Problem(double)> problem, Range range)
     : problem_(std::move(problem)),
       range_(range),
       logarithmic_(range.from != 0 && range.to / range.from > 0 &&
@@ -63,12 +63,12 @@ Members::Members(std::function<bvp::Problem(double)> problem, Range range)
   }
 }
 
-double Members::parameter(double coordinate) const {
+double ProblemFamily::parameter(double coordinate) const {
   if (!logarithmic_) return coordinate;
   return coordinate == coordinates_.to ? range_.to : range_.from * std::exp(coordinate);
 }
 
-std::shared_ptr<const Model> Members::make(double coordinate) const {
+std::shared_ptr<const Model> ProblemFamily::make(double coordinate) const {
   if (!std::isfinite(parameter(coordinate))) return nullptr;
   try {
     auto model = problem_(parameter(coordinate)).model();
@@ -79,19 +79,19 @@ std::shared_ptr<const Model> Members::make(double coordinate) const {
   }
 }
 
-std::shared_ptr<const Model> Members::at(double coordinate) {
+std::shared_ptr<const Model> ProblemFamily::at(double coordinate) {
   for (const auto& [known, model] : recent_) {
     if (known == coordinate) return model;
   }
   auto model = make(coordinate);
   if (!model) {
-    // At a round value, a term that is multiplied by zero drops out. Next to it, it does not.
+    // A value such as 0 can remove a term, and so change the form. Its neighbours do not.
     constexpr double nudge = 1e-15;
     const double range = coordinates_.to - coordinates_.from;
     const double size = logarithmic_ ? std::max(1.0, std::abs(coordinate)) : std::abs(coordinate);
     model = make(coordinate + std::copysign(nudge * std::max(size, nudge * std::abs(range)), range));
   }
-  if (recent_.size() == remembered) recent_.erase(recent_.begin());
+  if (recent_.size() == cached_models) recent_.erase(recent_.begin());
   recent_.emplace_back(coordinate, model);
   return model;
 }

@@ -1,3 +1,5 @@
+// Follows a branch: controls the step by the tangent's turn, locates folds, and stops at the range's ends.
+
 #include <dynacol/bvp/follow.hpp>
 
 #include <algorithm>
@@ -13,8 +15,8 @@
 namespace dynacol::bvp {
 namespace {
 
+using detail::ArcPoint;
 using detail::Ending;
-using detail::Station;
 
 /// Steps aim to turn the tangent by this angle, at which a polygon looks like a curve...
 constexpr double wanted_turn = 0.1;
@@ -28,13 +30,13 @@ constexpr double first_step = 0.01;
 /// A branch that heads for an end has reached it within this share of the range, or the tolerance if less.
 constexpr double near_the_end = 1e-6;
 /// A branch whose parameter has not moved, to that share, for so many points will not move again.
-constexpr int upright_points = 50;
+constexpr int vertical_points = 50;
 
 /// Follows one branch, and records it.
 class Follower {
  public:
-  Follower(detail::Members& members, const FollowOptions& options, const Options& each, Branch& branch)
-      : members_(members), options_(options), branch_(branch), arclength_(members, each, branch.statistics) {}
+  Follower(detail::ProblemFamily& family, const FollowOptions& options, const Options& each, Branch& branch)
+      : family_(family), options_(options), branch_(branch), arclength_(family, each, branch.statistics) {}
 
   void run(const Solution& first) {
     auto here = arclength_.start(first.pieces());
@@ -42,10 +44,10 @@ class Follower {
       return end(Status::failed,
                  "the branch has no single direction at its start, which may be a fold or a branch point; "
                  "start elsewhere");
-    keep({members_.parameter(here->coordinate()), first, first.error_estimate});
+    keep({family_.parameter(here->coordinate()), first, first.error_estimate});
     double step = std::min(first_step, options_.longest_step);
     while (!ended_) {
-      arclength_.settle_at(*here);
+      arclength_.normalize(*here);
       if (auto next = advance(*here, step)) {
         ++branch_.statistics.steps;
         here = std::move(next);
@@ -67,7 +69,7 @@ class Follower {
 
   /// Where a coordinate lies in the range, from 0 to 1.
   [[nodiscard]] double share(double coordinate) const {
-    const Range range = members_.coordinates();
+    const Range range = family_.coordinates();
     return (coordinate - range.from) / (range.to - range.from);
   }
 
@@ -91,13 +93,13 @@ class Follower {
     branch_.message = std::move(message);
   }
 
-  void record(const Station& station, bool fold) {
+  void record(const ArcPoint& point, bool fold) {
     if (ended_) return;
-    auto pieces = std::make_shared<detail::Piecewise>(station.solution);
+    auto pieces = std::make_shared<detail::Piecewise>(point.solution);
     pieces->scalars.pop_back();
-    if (const auto model = members_.at(station.coordinate())) detail::stretch_to(model->domain, *pieces);
-    keep({members_.parameter(station.coordinate()), Profile(std::move(pieces)),
-          station.error * std::max(options_.tolerance, detail::least_tolerance), fold});
+    if (const auto model = family_.at(point.coordinate())) detail::stretch_to(model->domain, *pieces);
+    keep({family_.parameter(point.coordinate()), Profile(std::move(pieces)),
+          point.error * std::max(options_.tolerance, detail::least_tolerance), fold});
   }
 
   void keep(BranchPoint point) {
@@ -106,22 +108,22 @@ class Follower {
     if (options_.observer && !options_.observer(branch_.points.back())) end(Status::cancelled, "cancelled");
   }
 
-  [[nodiscard]] bool stands_upright() const {
+  [[nodiscard]] bool is_vertical() const {
     const auto& points = branch_.points;
     const double reach = std::min(options_.tolerance, near_the_end) * std::abs(last());
     const auto stays = [&](const BranchPoint& point) { return std::abs(point.parameter - last()) <= reach; };
-    return std::ssize(points) > upright_points &&
-           std::all_of(points.end() - upright_points, points.end(), stays);
+    return std::ssize(points) > vertical_points &&
+           std::all_of(points.end() - vertical_points, points.end(), stays);
   }
 
-  void check_ends(const Station& here) {
+  void check_ends(const ArcPoint& here) {
     const double place = share(here.coordinate());
-    const bool onwards = share(here.coordinate() + here.drift()) > place;
+    const bool onwards = share(here.coordinate() + here.slope()) > place;
     // A branch may only approach an end, as its solution grows without bound.
     if ((onwards ? 1 - place : place) <= std::min(options_.tolerance, near_the_end)) {
       end(Status::solved, onwards ? "the branch reached the end of the range"
                                   : "the branch came back to the start of the range");
-    } else if (stands_upright()) {
+    } else if (is_vertical()) {
       end(Status::stopped,
           fmt::format("stopped at {:.10g}, where the solution goes on changing and the parameter does not",
                       last()));
@@ -131,43 +133,43 @@ class Follower {
     }
   }
 
-  /// The fold between two stations, `length` apart: the zero of the drift, by regula falsi (Illinois).
-  [[nodiscard]] std::optional<std::pair<Station, double>> find_fold(const Station& here, const Station& next,
-                                                                    double length) {
+  /// The fold between two points, `length` apart: the zero of the slope, by regula falsi (Illinois).
+  [[nodiscard]] std::optional<std::pair<ArcPoint, double>> find_fold(const ArcPoint& here,
+                                                                     const ArcPoint& next, double length) {
     constexpr int most_rounds = 12;
     // Below this share of the step, the tangent's own error decides.
     const double close = std::max(options_.tolerance / 10, 1e-9 * length);
-    std::optional<std::pair<Station, double>> fold;
+    std::optional<std::pair<ArcPoint, double>> fold;
     Range bracket = {0, length};
-    Range drifts = {here.drift(), next.drift()};
+    Range slopes = {here.slope(), next.slope()};
     for (int round = 0; round < most_rounds; ++round) {
-      const double middle = std::lerp(bracket.from, bracket.to, drifts.from / (drifts.from - drifts.to));
+      const double middle = std::lerp(bracket.from, bracket.to, slopes.from / (slopes.from - slopes.to));
       if (fold && std::abs(middle - fold->second) <= close) break;
-      auto station = arclength_.step(here, middle);
-      if (!station) return std::nullopt;
-      if (station->drift() * drifts.to < 0) {
+      auto point = arclength_.step(here, middle);
+      if (!point) return std::nullopt;
+      if (point->slope() * slopes.to < 0) {
         bracket.from = bracket.to;
-        drifts.from = drifts.to;
+        slopes.from = slopes.to;
       } else {
-        drifts.from /= 2;
+        slopes.from /= 2;
       }
       bracket.to = middle;
-      drifts.to = station->drift();
-      fold = {std::move(*station), middle};
+      slopes.to = point->slope();
+      fold = {std::move(*point), middle};
     }
     return fold;
   }
 
   /// Tries one step, records what it passes, and sets the length of the next.
-  [[nodiscard]] std::optional<Station> advance(const Station& here, double& step) {
-    const Range range = members_.coordinates();
+  [[nodiscard]] std::optional<ArcPoint> advance(const ArcPoint& here, double& step) {
+    const Range range = family_.coordinates();
     const auto outside = [&](double coordinate) { return share(coordinate) < 0 || share(coordinate) > 1; };
     const auto to_end = [&](double beyond, double length) {
       const double bound = share(beyond) < 0 ? range.from : range.to;
       step = length * (bound - here.coordinate()) / (beyond - here.coordinate());
       return step > 0 ? arclength_.step_to(here, step, bound) : std::nullopt;
     };
-    const double predicted = here.coordinate() + step * here.drift();
+    const double predicted = here.coordinate() + step * here.slope();
     const bool ends = outside(predicted);
     auto next = ends ? to_end(predicted, step) : arclength_.step(here, step);
     if (next && outside(next->coordinate())) next = to_end(next->coordinate(), step);
@@ -177,9 +179,9 @@ class Follower {
         arclength_.miss(here, step, *next) > largest_miss * step + 10 * options_.tolerance)
       return std::nullopt;
 
-    // On a branch that stands upright, the drift's sign is rounding.
+    // On a branch that is vertical, the slope's sign is rounding.
     const double rounding = 1e-10 * std::abs(range.to - range.from);
-    if (here.drift() * next->drift() < 0 && std::abs(here.drift() - next->drift()) > rounding) {
+    if (here.slope() * next->slope() < 0 && std::abs(here.slope() - next->slope()) > rounding) {
       const auto fold = find_fold(here, *next, step);
       // A fold beyond the range is not reached: a shorter step finds the end before it.
       if (!fold || outside(fold->first.coordinate())) return std::nullopt;
@@ -190,7 +192,7 @@ class Follower {
     return next;
   }
 
-  detail::Members& members_;
+  detail::ProblemFamily& family_;
   const FollowOptions& options_;
   Branch& branch_;
   detail::Arclength arclength_;
@@ -222,17 +224,22 @@ Branch follow(const std::function<Problem(double)>& problem, Range range, const 
                   .collocation_points = options.collocation_points,
                   .max_intervals = options.max_intervals};
   const Solution first = solve(problem(range.from), each);
-  detail::Members members(problem, range);
+  detail::ProblemFamily family(problem, range);
   Branch branch;
   branch.model = first.model;
   branch.warnings = first.warnings;
   if (first.ok()) {
-    Follower(members, options, each, branch).run(first);
+    Follower(family, options, each, branch).run(first);
   } else {
     branch.message = fmt::format("there is no first point, at {}: {}", range.from, first.message);
   }
   branch.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return branch;
+}
+
+Branch follow(const Problem& problem, const std::string& parameter, Range range,
+              const FollowOptions& options) {
+  return follow([&](double value) { return problem.with({{parameter, value}}); }, range, options);
 }
 
 }  // namespace dynacol::bvp

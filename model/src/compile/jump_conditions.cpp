@@ -1,3 +1,5 @@
+// Derives jump conditions from the equations, by integrating each across the jump.
+
 #include "jump_conditions.hpp"
 
 #include <algorithm>
@@ -12,10 +14,10 @@ namespace {
 /// An equation is a sum of terms c q_x and of terms that stay bounded. Across a jump, each q_x holds a delta
 /// function of size [q], and these must cancel: sum c [q] = 0. That takes the place of the continuity of the
 /// unknown's highest continuous derivative. The same then holds for the flux, sum c q, one derivative lower.
-class Balance {
+class FluxBalance {
  public:
-  Balance(Calculus& calculus, std::span<const Unknown> unknowns, const JumpConditions& given)
-      : calculus_(calculus), graph_(calculus.graph), unknowns_(unknowns), joint_(given) {}
+  FluxBalance(Calculus& calculus, std::span<const Unknown> unknowns, const JumpConditions& given)
+      : calculus_(calculus), graph_(calculus.graph), unknowns_(unknowns), jump_(given) {}
 
   /// Adds an unknown's conditions to `result`.
   void add(int unknown, Node equation, JumpConditions& result) {
@@ -58,8 +60,8 @@ class Balance {
 
   Node across(Op op, Node node) {
     const Node lowered = calculus_.lower(node);
-    return graph_.apply(op, calculus_.at(lowered, joint_.after, Side::after),
-                        calculus_.at(lowered, joint_.before, Side::before));
+    return graph_.apply(op, calculus_.at(lowered, jump_.after, Side::after),
+                        calculus_.at(lowered, jump_.before, Side::before));
   }
 
   Node scale_of(const std::vector<Product>& leading) {
@@ -94,21 +96,23 @@ class Balance {
   }
 
   [[nodiscard]] bool input_jumps(const Input& input) const {
-    const bool inner = joint_.before == joint_.after;
-    return input.kind == Input::Kind::field && (joint_.released.contains({input.index, input.dx}) ||
+    const bool inner = jump_.before == jump_.after;
+    return input.kind == Input::Kind::field && (jump_.released.contains({input.index, input.dx}) ||
                                                 (inner && input.dx >= unknowns_[input.index].order));
   }
 
   bool known_function_jumps(Node node) {
-    const auto value = [&](double place, Side side) { return graph_[calculus_.at(node, place, side)].value; };
-    const double before = value(joint_.before, Side::before);
-    const double after = value(joint_.after, Side::after);
-    // A value from inside tells rounding from a jump where both ends are near zero, as those of sin(2 pi x)
-    // are.
+    const Node before = calculus_.at(node, jump_.before, Side::before);
+    const Node after = calculus_.at(node, jump_.after, Side::after);
+    // Rounding is judged against a value from inside too, as both ends may be near zero, like sin(2 pi x).
     constexpr double inside = 0.3819660112501051;
     constexpr double rounding = 1e-12;
-    const double typical = value(std::lerp(joint_.before, joint_.after, inside), Side::after);
-    return !(std::abs(after - before) <= rounding * (std::abs(before) + std::abs(typical)));
+    const Node typical = calculus_.at(node, std::lerp(jump_.before, jump_.after, inside), Side::after);
+    const auto size = [&](Node value) { return graph_.apply(Op::abs, value); };
+    const Node slack = graph_.apply(Op::multiply, graph_.constant(rounding),
+                                    graph_.apply(Op::add, size(before), size(typical)));
+    return graph_.value(
+               graph_.apply(Op::less_equal, size(graph_.apply(Op::subtract, after, before)), slack)) == 0.0;
   }
 
   bool may_jump(Node expression) {
@@ -134,13 +138,13 @@ class Balance {
   Calculus& calculus_;
   Graph& graph_;
   std::span<const Unknown> unknowns_;
-  const JumpConditions& joint_;
+  const JumpConditions& jump_;
 };
 
 }  // namespace
 
-JumpConditions interface_joint(const Graph& graph, const Interface& interface,
-                               std::span<const Unknown> unknowns) {
+JumpConditions interface_conditions(const Graph& graph, const Interface& interface,
+                                    std::span<const Unknown> unknowns) {
   std::set<int> named;
   std::set<int> with_highest;
   for (const Node part : graph.parts(interface.conditions)) {
@@ -151,16 +155,17 @@ JumpConditions interface_joint(const Graph& graph, const Interface& interface,
     if (input.dx + 1 >= unknowns[input.index].order) with_highest.insert(input.index);
   }
   const auto release = [&](const std::set<int>& chosen) {
-    JumpConditions joint{interface.at, interface.at, {}, interface.conditions};
+    JumpConditions jump{interface.at, interface.at, {}, interface.conditions};
     for (const int unknown : chosen) {
-      for (int dx = 0; dx < unknowns[unknown].order; ++dx) joint.released.insert({unknown, dx});
+      for (int dx = 0; dx < unknowns[unknown].order; ++dx) jump.released.insert({unknown, dx});
     }
-    return joint;
+    return jump;
   };
-  // Failing the first reading, an unknown that only a coefficient reads, as T in D(T) c_x, stays continuous.
+  // Release all that are named. If the count is wrong, keep continuous those in coefficients, as T in D(T)
+  // c_x.
   for (const auto& chosen : {named, with_highest}) {
-    if (JumpConditions joint = release(chosen); joint.released.size() == interface.conditions.size())
-      return joint;
+    if (JumpConditions jump = release(chosen); jump.released.size() == interface.conditions.size())
+      return jump;
   }
   std::string orders;
   for (const int unknown : named) {
@@ -174,18 +179,18 @@ JumpConditions interface_joint(const Graph& graph, const Interface& interface,
 }
 
 void conserve_fluxes(Calculus& calculus, std::span<const Node> equations, std::span<const Unknown> unknowns,
-                     JumpConditions& joint) {
-  const JumpConditions given = joint;
+                     JumpConditions& jump) {
+  const JumpConditions given = jump;
   // A derivative that one equation releases may make the flux of another jump.
   for (bool growing = true; growing;) {
     JumpConditions next = given;
-    Balance balance(calculus, unknowns, joint);
+    FluxBalance balance(calculus, unknowns, jump);
     for (int i = 0; i < static_cast<int>(equations.size()); ++i) {
       const bool has_dx = (calculus.graph[equations[i]].uses & uses::operators) != 0;
       if (has_dx && !given.released.contains({i, 0})) balance.add(i, equations[i], next);
     }
-    growing = next.released.size() > joint.released.size();
-    joint = std::move(next);
+    growing = next.released.size() > jump.released.size();
+    jump = std::move(next);
   }
 }
 

@@ -1,3 +1,4 @@
+// The conditions that replace continuity at interfaces and at jumps in the coefficients.
 #pragma once
 
 #include <set>
@@ -11,7 +12,7 @@
 
 namespace dynacol::detail::engine {
 
-/// A place where two pieces of the solution meet: a Break, or the two ends of a periodic domain.
+/// The conditions where two pieces of the solution meet: at a Break, or at the ends of a periodic domain.
 struct JumpConditions {
   double before = 0;
   double after = 0;
@@ -19,13 +20,13 @@ struct JumpConditions {
   std::vector<Node> conditions = {};            ///< Lowered; one for each of those.
 };
 
-/// The joint at an interface, whose conditions are lowered. Throws InputError if their number is wrong.
-[[nodiscard]] JumpConditions interface_joint(const Graph& graph, const Interface& interface,
-                                             std::span<const Unknown> unknowns);
+/// Those that the user gave at an interface, which are lowered. Throws InputError if their number is wrong.
+[[nodiscard]] JumpConditions interface_conditions(const Graph& graph, const Interface& interface,
+                                                  std::span<const Unknown> unknowns);
 
-/// Keeps what stands under dx() continuous at a joint, for the unknowns that it does not release yet.
+/// Keeps what stands under dx() continuous, for the unknowns that `jump` does not release yet.
 /// Equation i is paired with unknown i, and is not lowered.
 void conserve_fluxes(Calculus& calculus, std::span<const Node> equations, std::span<const Unknown> unknowns,
-                     JumpConditions& joint);
+                     JumpConditions& jump);
 
 }  // namespace dynacol::detail::engine

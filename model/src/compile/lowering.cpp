@@ -1,3 +1,5 @@
+// Lowers each equation and condition, and checks that it is of the kind that its place calls for.
+
 #include "lowering.hpp"
 
 #include <algorithm>
@@ -19,8 +21,8 @@ Node margin(Graph& graph, Node test) {
   Images images;
   const auto direct = [&](Node node) {
     const Term term = graph[node];
+    if (term.foldable) return graph.constant(graph.vanishes(node) ? -1 : 1);
     if (term.op == Op::less || term.op == Op::less_equal) return graph.apply(Op::subtract, term.b, term.a);
-    if (term.op == Op::constant) return graph.constant(term.value != 0 ? 1 : -1);
     if (term.op == Op::both || term.op == Op::either || term.op == Op::invert) return no_node;
     throw InputError("the test for stopping must be a comparison by <, <=, > or >=, such as u(0.5) > 10");
   };
@@ -124,12 +126,7 @@ class Lowering {
 
 void check_places(const Description& description) {
   const Range domain = description.domain;
-  if (!std::isfinite(domain.to - domain.from) || domain.from >= domain.to) {
-    throw ItemError(
-        {Part::domain},
-        fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
-                    domain.from, domain.to));
-  }
+  blame({Part::domain}, [&] { check_domain(domain); });
   const auto require_inside = [&](double place, const char* what, Item item) {
     if (place > domain.from + 3 * resolution(domain) && place < domain.to - 3 * resolution(domain)) return;
     throw ItemError(item, fmt::format("there is {} at x = {}; it must lie inside the domain [{}, {}]", what,

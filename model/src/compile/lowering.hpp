@@ -1,3 +1,4 @@
+// Lowering: working out derivatives, point values and integrals, so that only arithmetic remains.
 #pragma once
 
 #include <span>
@@ -9,7 +10,18 @@
 
 namespace dynacol::detail::engine {
 
-/// Runs `work`, and lays any InputError at the item's door.
+template <class T>
+void append(std::vector<T>& to, const std::vector<T>& more) {
+  to.insert(to.end(), more.begin(), more.end());
+}
+
+[[nodiscard]] inline std::vector<Node> residuals(const Description& problem) {
+  auto roots = problem.equations;
+  append(roots, problem.conditions);
+  return roots;
+}
+
+/// Runs `work`, and turns an InputError into an ItemError for this item.
 template <class Work>
 auto blame(Item item, Work work) {
   try {

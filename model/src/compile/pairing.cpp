@@ -1,3 +1,5 @@
+// The pairing is a linear assignment problem, solved by the Hungarian method.
+
 #include "pairing.hpp"
 
 #include <algorithm>
@@ -17,7 +19,7 @@ struct Occurrence {
   bool rate = false;
 };
 
-/// Each criterion only breaks the ties of those before it: the ratios exceed `max_unknowns`.
+/// Lexicographic: order, declared order, time derivative, position. Each factor exceeds `max_unknowns`.
 Weight weight(Occurrence occurrence, int declared_order, bool same_position) {
   constexpr Weight tie = 1024;
   if (occurrence.order < 0) return -max_order * tie * tie * tie * tie;

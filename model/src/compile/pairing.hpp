@@ -1,3 +1,4 @@
+// Structural analysis: which equation determines which unknown, and each unknown's order in x.
 #pragma once
 
 #include <span>

@@ -1,9 +1,10 @@
+// Records a problem's lambdas, replays them into a graph, and compiles that or reuses a compilation.
+
 #include <dynacol/model/detail/problem_builder.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <mutex>
 #include <set>
 
 #include <fmt/core.h>
@@ -29,19 +30,20 @@ struct ProblemBuilder::Contents {
 struct ProblemBuilder::Shared {
   explicit Shared(Contents given) : contents(std::move(given)) {}
 
+  struct Compilation {
+    std::vector<Trace> traces;
+    std::optional<std::pair<double, double>> time;
+    Compiled compiled;
+  };
   const Contents contents;
-  // The last model, and what it was compiled from.
-  mutable std::mutex mutex;
-  mutable std::shared_ptr<const Model> model;
-  mutable std::vector<Trace> traces;
-  mutable std::optional<std::pair<double, double>> time;
+  mutable RecentCompilations<Compilation> recent;
 };
 
 namespace {
 
 using Contents = ProblemBuilder::Contents;
 
-/// The builder's method.
+/// The name of the Problem's method that takes such a lambda.
 std::string label(Role role, bool time_dependent) {
   constexpr std::array names = {"equations", "left",    "right",        "conditions", "interface",
                                 "stop_when", "initial", "initial_rate", "exact"};
@@ -54,7 +56,7 @@ std::string label(const Item& item, const Contents& contents) {
   if (item.part == Part::interfaces) {
     return item.condition < 0 ? "" : fmt::format("interface {}, condition {}: ", item.index, item.condition);
   }
-  // From `equations` on, the two lists are alike.
+  // From `equations` on, Item::Part and Role have the same order.
   const auto role = static_cast<Role>(static_cast<int>(item.part) - static_cast<int>(Part::equations));
   return fmt::format("{}[{}]: ", label(role, contents.outline.time_dependent), item.index);
 }
@@ -85,7 +87,7 @@ std::vector<Node> known_values(Graph& graph, std::vector<Node> nodes, const Desc
     throw InputError(fmt::format("it returns {} values, but there are only {} unknowns and scalars",
                                  nodes.size(), unknowns + description.scalars.size()));
   }
-  // Whether a number from a `double x` depends on it cannot be seen; a scalar's is taken at the middle.
+  // Any number from a lambda of a `double x` may depend on x, so a scalar's is taken at the domain's middle.
   for (std::size_t i = unknowns; i < nodes.size(); ++i) {
     if ((graph[nodes[i]].uses & uses::opaque) == 0) continue;
     nodes[i] = graph.at(nodes[i], (description.domain.from + description.domain.to) / 2);
@@ -94,13 +96,12 @@ std::vector<Node> known_values(Graph& graph, std::vector<Node> nodes, const Desc
 }
 
 void add(Graph& graph, Description& description, const Contents::Part& part, const std::vector<Node>& nodes) {
-  const auto append = [&](std::vector<Node>& list) { list.insert(list.end(), nodes.begin(), nodes.end()); };
   switch (part.role) {
     // clang-format off
-    case Role::equations: append(description.equations); break;
-    case Role::left: append(description.left); break;
-    case Role::right: append(description.right); break;
-    case Role::conditions: append(description.conditions); break;
+    case Role::equations: append(description.equations, nodes); break;
+    case Role::left: append(description.left, nodes); break;
+    case Role::right: append(description.right, nodes); break;
+    case Role::conditions: append(description.conditions, nodes); break;
     case Role::interface: description.interfaces.push_back({part.place, nodes}); break;
     case Role::stop_when: description.stop_when = nodes[0]; break;
     case Role::start: description.start = known_values(graph, nodes, description); break;
@@ -110,10 +111,39 @@ void add(Graph& graph, Description& description, const Contents::Part& part, con
   }
 }
 
-std::shared_ptr<const Model> build(const Contents& contents, const std::vector<Trace>& traces,
-                                   std::optional<Range> time) {
+std::vector<Trace> trace_all(const Contents& contents, std::optional<Range> time) {
+  check_extent(contents.outline);
+  check_names(*contents.names);
+  std::vector<Trace> traces;
+  traces.reserve(contents.parts.size());
+  for (const auto& part : contents.parts) {
+    traces.push_back(labelled(part.lambda, [&] {
+      return trace(part.lambda, contents.outline.domain, time.value_or(Range{0, 1}));
+    }));
+  }
+  return traces;
+}
+
+/// The named parameters that the lambdas use, with the values in `changes` or else their own.
+ParameterValues named_parameters(const std::vector<Trace>& traces, const ParameterValues& changes) {
+  std::map<std::string, Parameter> seen;
+  ParameterValues values;
+  for (const Trace& one : traces) {
+    for (const Parameter& p : one.recording.parameters) {
+      if (p.name.empty()) continue;
+      if (seen.try_emplace(p.name, p).first->second != p)
+        throw InputError(
+            fmt::format("two different parameters are named \"{}\"; make one, and capture it", p.name));
+      values[p.name] = changes.contains(p.name) ? changes.at(p.name) : p.value;
+    }
+  }
+  return values;
+}
+
+Compiled build(const Contents& contents, const std::vector<Trace>& traces, const ParameterValues& values,
+               std::optional<Range> time) {
   Graph graph;
-  Replay replay(graph);
+  Replay replay(graph, values);
   Description description = contents.outline;
   description.time = time;
   for (std::size_t i = 0; i < traces.size(); ++i) {
@@ -121,7 +151,7 @@ std::shared_ptr<const Model> build(const Contents& contents, const std::vector<T
     labelled(part.lambda, [&] { add(graph, description, part, replay(part.lambda, traces[i])); });
   }
   try {
-    return compile(graph, description).model;
+    return compile(graph, description);
   } catch (const ItemError& error) {
     throw InputError(label(error.item, contents) + error.what());
   }
@@ -145,10 +175,10 @@ Contents empty_contents(Outline outline, bool time_dependent) {
 
 }  // namespace
 
-ProblemBuilder::ProblemBuilder(Contents contents)
-    : shared_(std::make_shared<const Shared>(std::move(contents))) {}
+ProblemBuilder::ProblemBuilder(Contents contents, ParameterValues values)
+    : shared_(std::make_shared<const Shared>(std::move(contents))), values_(std::move(values)) {}
 ProblemBuilder::ProblemBuilder(Outline outline, bool time_dependent)
-    : ProblemBuilder(empty_contents(std::move(outline), time_dependent)) {}
+    : ProblemBuilder(empty_contents(std::move(outline), time_dependent), {}) {}
 
 Contents ProblemBuilder::contents() const {
   if (!shared_) throw InputError("nothing can be added to a problem that was not built from lambdas");
@@ -160,7 +190,7 @@ ProblemBuilder ProblemBuilder::with(Role role, std::shared_ptr<const Body> body,
   if (role >= Role::stop_when) std::erase_if(next.parts, [&](const auto& part) { return part.role == role; });
   next.parts.push_back(
       {role, {std::move(body), next.names, label(role, next.outline.time_dependent)}, place});
-  return ProblemBuilder(std::move(next));
+  return {std::move(next), values_};
 }
 
 ProblemBuilder ProblemBuilder::with(Marks kind, const std::vector<double>& places) const {
@@ -179,34 +209,50 @@ ProblemBuilder ProblemBuilder::with(Marks kind, const std::vector<double>& place
                                  : outline.hints)
         .push_back(place);
   }
-  return ProblemBuilder(std::move(next));
+  return {std::move(next), values_};
+}
+
+ProblemBuilder ProblemBuilder::with(const ParameterValues& values) const {
+  if (change_) return change_(values);
+  const ParameterValues known = parameters();
+  ProblemBuilder next = *this;
+  for (const auto& [name, value] : values) {
+    if (!known.contains(name)) {
+      std::string list;
+      for (const auto& entry : known) list += ", " + entry.first;
+      throw InputError(fmt::format("the problem has no parameter \"{}\"; it has {}", name,
+                                   list.empty() ? "none" : list.substr(2)));
+    }
+    if (!std::isfinite(value))
+      throw InputError(fmt::format("the value for {} is {}; it must be finite", name, value));
+    next.values_[name] = value;
+  }
+  return next;
+}
+
+ParameterValues ProblemBuilder::parameters() const {
+  return shared_ ? named_parameters(trace_all(shared_->contents, {}), values_) : values_;
 }
 
 std::shared_ptr<const Model> ProblemBuilder::model(std::optional<Range> time) const {
   if (!shared_) return finished_;
-  const Contents& contents = shared_->contents;
-  check_extent(contents.outline);
-  check_names(*contents.names);
   if (time && !(std::isfinite(time->to - time->from) && time->from < time->to)) time.reset();
-
   // A lambda may have captured a reference to something that has changed, so each is run anew.
-  std::vector<Trace> traces;
-  traces.reserve(contents.parts.size());
-  for (const auto& part : contents.parts) {
-    traces.push_back(labelled(part.lambda, [&] {
-      return trace(part.lambda, contents.outline.domain, time.value_or(Range{0, 1}));
-    }));
-  }
+  auto traces = trace_all(shared_->contents, time);
+  const ParameterValues values = named_parameters(traces, values_);
+  // A trace shows a lambda at one value of a plain x or t. It may have changed elsewhere, and moved a jump.
+  if (std::ranges::any_of(traces, [](const Trace& one) { return one.varies != 0; }))
+    return build(shared_->contents, traces, values, time).model;
   const auto range = time ? std::optional(std::pair(time->from, time->to)) : std::nullopt;
-  // What a lambda does with a plain argument elsewhere may have changed unseen, and moved a jump.
-  const bool seen_whole = std::ranges::all_of(traces, [](const Trace& one) { return one.varies == 0; });
-  const std::scoped_lock lock(shared_->mutex);
-  if (!shared_->model || !seen_whole || traces != shared_->traces || range != shared_->time) {
-    shared_->model = build(contents, traces, time);
-    shared_->traces = std::move(traces);
-    shared_->time = range;
+  for (const auto& earlier : shared_->recent.all()) {
+    if (earlier->traces != traces || earlier->time != range) continue;
+    if (auto model = earlier->compiled.with(values)) return model;
   }
-  return shared_->model;
+  Compiled compiled = build(shared_->contents, traces, values, time);
+  auto model = compiled.model;
+  shared_->recent.add(std::make_shared<Shared::Compilation>(
+      Shared::Compilation{std::move(traces), range, std::move(compiled)}));
+  return model;
 }
 
 }  // namespace dynacol::detail::engine

@@ -1,3 +1,6 @@
+// Finds jumps and kinks as the zeros of the arguments of tests, by bisection, and bounds the width of smooth
+// features from the form of an expression.
+
 #include "features.hpp"
 
 #include <algorithm>
@@ -9,7 +12,8 @@
 namespace dynacol::detail::engine {
 namespace {
 
-// A feature wider than the range over this is seen by any mesh, or any sequence of steps.
+// Sharpness is the range divided by a width. Any mesh or sequence of steps sees a feature less sharp than
+// this.
 constexpr double least_sharpness = 10;
 // A wave fills the range, so it cannot be missed; only past this many radians might it be aliased.
 constexpr double gentle_wave = 100;
@@ -86,7 +90,7 @@ class Search {
     return graph_.value(calculus_.derivative(node, axis_.variable));
   }
 
-  /// A bound on the range over the width of a node's narrowest smooth feature, where its form gives one.
+  /// A bound on the sharpness of a node's smooth features; infinite where its form gives none.
   double sharpness(const Term& term) {
     const Op op = term.op;
     if (op == Op::coefficient || op == Op::pow || op == Op::atan2) return HUGE_VAL;
@@ -129,7 +133,7 @@ class Search {
                : graph_[part].uses == 0          ? part
                                                  : no_node;
       });
-      for (double& level : levels) level = (level - graph_[intercept].value) / *slope;
+      for (double& level : levels) level = (level - *graph_.value(intercept)) / *slope;
       return levels;
     }
     if (!axis_.range) return {};
@@ -171,7 +175,7 @@ class Search {
     for (std::size_t i = 1; i < places.size(); ++i) {
       consider(end(places[i - 1], values[i - 1]), end(places[i], values[i]));
     }
-    // Rounding errors can cross a level without end.
+    // Rounding noise around a level could give any number of crossings.
     constexpr std::size_t max_crossings = 100'000;
     while (!open.empty() && open.size() < max_crossings) {
       const auto brackets = std::exchange(open, {});
@@ -219,7 +223,7 @@ std::vector<Range> find_near_poles(Calculus& calculus, std::span<const Node> equ
         gradients(graph, equations.subspan(i, 1), [&](Node node) { return node == highest; })[0];
     if (!partials.empty() && in_x_alone(partials[0].derivative)) divisors.insert(partials[0].derivative);
   }
-  // A zero that is near shows in a few samples, as a fall of the divisor by more than this.
+  // A divisor that comes close to zero varies by more than this factor over a few samples.
   constexpr double least_fall = 10;
   auto places = dense_places(calculus.domain, 61);
   places.insert(places.end(), {calculus.domain.from, calculus.domain.to});

@@ -1,3 +1,4 @@
+// Searches of known functions for jumps, kinks and narrow peaks that a mesh or a step could miss.
 #pragma once
 
 #include <optional>
@@ -14,8 +15,7 @@ namespace dynacol::detail::engine {
 struct Features {
   std::vector<double> jumps;
   std::vector<double> kinks;
-  std::vector<Range>
-      narrow;  ///< Smooth, but easily missed: a peak or a front, and some two widths around it.
+  std::vector<Range> narrow;  ///< Smooth peaks and fronts, each with some two widths around it.
 };
 
 /// A variable, Op::x or Op::t, and its range. Without a range, only what is linear in it can be searched.
@@ -27,7 +27,7 @@ struct Axis {
 /// Searches those parts of the roots that depend on the variable alone.
 [[nodiscard]] Features find_features(Calculus& calculus, std::span<const Node> roots, const Axis& axis);
 
-/// Where lowered equations all but divide by zero: the narrow peaks of 1/d, for each d in x alone that
+/// Where lowered equations nearly divide by zero: the narrow peaks of 1/d, for each d in x alone that
 /// divides something else, or multiplies a highest derivative. A d that does reach zero is left to the
 /// solver.
 [[nodiscard]] std::vector<Range> find_near_poles(Calculus& calculus, std::span<const Node> equations,
@@ -57,7 +57,7 @@ inline constexpr int most_cells = 20'480;
 /// Enough cells for features that are no narrower than the range over `sharpness`, which may be infinite.
 [[nodiscard]] int cells_for(double sharpness);
 
-/// The ends of equal cells that all but fill a range.
+/// The ends of equal cells that fill a range but for a small margin.
 [[nodiscard]] std::vector<double> dense_places(Range range, int cells);
 
 /// Adds the jumps and narrow features that samples show, except those beside a place in `known`, which
@@ -70,7 +70,7 @@ struct MovingFeatures {
   std::vector<MovingFeature> found;
   std::vector<double> times;  ///< Theirs, and those of pulses that are wide in x.
 };
-/// It looks at the start, at the times in `events`, now and then, and wherever a feature comes.
+/// It looks at the start, at the times in `events`, at regular intervals, and at the peak of each pulse.
 [[nodiscard]] MovingFeatures find_moving_features(Graph& graph, std::span<const Node> roots, Range domain,
                                                   Range time, std::span<const double> events);
 

@@ -1,5 +1,5 @@
-// No grid in x and t could be fine enough to meet every narrow feature. But a narrow function has a broad
-// argument: exp(-g), tanh(g) and g < 0 vary only where abs(g) is small, and a descent on abs(g) leads there.
+// Finds narrow features of functions of both x and t. No grid could meet them all, but exp(-g), tanh(g) and g
+// < 0 vary only where the smooth argument g is small, so it minimises abs(g).
 
 #include <algorithm>
 #include <cmath>
@@ -15,17 +15,16 @@ constexpr int cells = 127;
 constexpr int slices = 32;
 // A feature that lasts is reported at every fourth slice, in case something else hid it before.
 constexpr int slices_per_report = 4;
-// In units of the argument: beyond the first, nothing shows; a feature extends as far as a rise by the
-// second; within the third, it is in full view.
-constexpr double unseen = 20;
-constexpr double rise = 3;
-constexpr double full_view = 0.5;
+// These three are values of abs(g), in the units over which the function changes.
+constexpr double negligible = 20;  // Beyond it, the function is constant to about exp(-20).
+constexpr double rise = 3;         // A feature extends until abs(g) is this much above its minimum.
+constexpr double near_peak = 0.5;  // Within it, the function is near its full height.
 // A feature that extends over more of the domain than this is seen by any mesh.
 constexpr double widest = 0.2;
 // Bounds on the cost, far above what a source term needs.
 constexpr std::size_t max_arguments = 32;
 constexpr std::size_t max_events = 64;
-constexpr std::size_t max_dips = 8;
+constexpr std::size_t max_minima = 8;
 
 enum class Kind {
   scaled,   // The function changes over a unit of its argument.
@@ -35,7 +34,7 @@ enum class Kind {
 
 struct Point {
   double place;
-  double depth;
+  double level;
 };
 
 std::vector<double> spread(Range range, int parts) {
@@ -45,19 +44,19 @@ std::vector<double> spread(Range range, int parts) {
   return places;
 }
 
-/// Shrinks a bracket around the first least value of a function, until that is level across it.
+/// Shrinks a bracket around the first least value of a function, until that is flat across it.
 template <class Function>
-Point descend(Range bracket, int parts, Function depths_at) {
+Point minimize(Range bracket, int parts, Function levels_at) {
   constexpr int max_rounds = 20;
   Point best{};
   for (int round = 0; round < max_rounds; ++round) {
     const auto places = spread(bracket, parts);
-    const std::vector<double> depths = depths_at(places);
-    const auto i = static_cast<int>(std::ranges::min_element(depths) - depths.begin());
-    best = {places[i], depths[i]};
+    const std::vector<double> levels = levels_at(places);
+    const auto i = static_cast<int>(std::ranges::min_element(levels) - levels.begin());
+    best = {places[i], levels[i]};
     const int low = std::max(i - 1, 0);
     const int high = std::min(i + 1, parts);
-    if (!(std::max(depths[low], depths[high]) > best.depth + full_view)) break;
+    if (!(std::max(levels[low], levels[high]) > best.level + near_peak)) break;
     bracket = {places[low], places[high]};
   }
   return best;
@@ -65,43 +64,43 @@ Point descend(Range bracket, int parts, Function depths_at) {
 
 /// Calls `visit` with a bracket around each local minimum of some samples.
 template <class Visit>
-void for_each_dip(const std::vector<double>& places, const std::vector<double>& depths, Visit visit) {
+void for_each_minimum(const std::vector<double>& places, const std::vector<double>& levels, Visit visit) {
   const std::size_t last = places.size() - 1;
-  for (std::size_t i = 0, count = 0; i <= last && count < max_dips; ++i) {
+  for (std::size_t i = 0, count = 0; i <= last && count < max_minima; ++i) {
     const std::size_t low = i == 0 ? 0 : i - 1;
     const std::size_t high = std::min(i + 1, last);
-    if ((i > 0 && depths[i] >= depths[low]) || depths[i] > depths[high]) continue;
+    if ((i > 0 && levels[i] >= levels[low]) || levels[i] > levels[high]) continue;
     ++count;
     visit(Range{places[low], places[high]});
   }
 }
 
-/// One argument. Its depth is a measure of abs(g) in which a feature spans a few units.
+/// One argument. Its level is a measure of abs(g) in which a feature spans a few units.
 class Argument {
  public:
   Argument(Graph& graph, Node node, Kind kind, Range domain, Range time)
       : curve_(graph, node), kind_(kind), domain_(domain), time_(time), grid_(spread(domain, cells)) {}
 
-  void search(std::span<const double> events, MovingFeatures& moving_features) {
+  void search(std::span<const double> events, MovingFeatures& result) {
     if (!calibrate()) return;
     const auto times = spread(time_, slices);
     const auto least_at = [&](const std::vector<double>& instants) {
       std::vector<double> least(instants.size(), HUGE_VAL);
       for (std::size_t i = 0; i < instants.size(); ++i) {
-        for (const Point& dip : dips(instants[i])) least[i] = std::min(least[i], dip.depth);
+        for (const Point& minimum : minima(instants[i])) least[i] = std::min(least[i], minimum.level);
       }
       return least;
     };
     const auto least = least_at(times);
-    const double rim = std::ranges::max(least);
-    for_each_dip(times, least, [&](Range bracket) {
-      const Point peak = descend(bracket, 7, least_at);
-      if (!visible(peak) || rim < peak.depth + rise) return;
-      moving_features.times.push_back(peak.place);
-      report(peak.place, moving_features);
+    const double highest = std::ranges::max(least);
+    for_each_minimum(times, least, [&](Range bracket) {
+      const Point peak = minimize(bracket, 7, least_at);
+      if (!visible(peak) || highest < peak.level + rise) return;
+      result.times.push_back(peak.place);
+      report(peak.place, result);
     });
-    for (int i = 0; i < slices; i += slices_per_report) report(times[i], moving_features);
-    for (const double t : events.first(std::min(events.size(), max_events))) report(t, moving_features);
+    for (int i = 0; i < slices; i += slices_per_report) report(times[i], result);
+    for (const double t : events.first(std::min(events.size(), max_events))) report(t, result);
   }
 
  private:
@@ -116,56 +115,56 @@ class Argument {
     }
     constexpr double stated_resolution = 1e-4;
     if (kind_ == Kind::test) unit_ = stated_resolution * (high - low);
-    if (kind_ == Kind::divisor) return std::abs(depth(high) - depth(low)) > rise;
-    return high - low > unseen * unit_;
+    if (kind_ == Kind::divisor) return std::abs(level(high) - level(low)) > rise;
+    return high - low > negligible * unit_;
   }
 
-  [[nodiscard]] double depth(double value) const {
+  [[nodiscard]] double level(double value) const {
     if (std::isnan(value)) return HUGE_VAL;
-    return kind_ == Kind::divisor ? std::log(std::abs(value)) : std::max(std::abs(value) / unit_, full_view);
+    return kind_ == Kind::divisor ? std::log(std::abs(value)) : std::max(std::abs(value) / unit_, near_peak);
   }
 
   [[nodiscard]] bool visible(Point point) const {
-    return point.depth < (kind_ == Kind::divisor ? HUGE_VAL : unseen);
+    return point.level < (kind_ == Kind::divisor ? HUGE_VAL : negligible);
   }
 
-  [[nodiscard]] std::vector<double> depths(const std::vector<double>& places, double t) const {
+  [[nodiscard]] std::vector<double> levels(const std::vector<double>& places, double t) const {
     auto values = curve_(places, t);
-    for (double& value : values) value = depth(value);
+    for (double& value : values) value = level(value);
     return values;
   }
 
-  [[nodiscard]] std::vector<Point> dips(double t) const {
+  [[nodiscard]] std::vector<Point> minima(double t) const {
     std::vector<Point> found;
-    for_each_dip(grid_, depths(grid_, t), [&](Range bracket) {
+    for_each_minimum(grid_, levels(grid_, t), [&](Range bracket) {
       found.push_back(
-          descend(bracket, 31, [&](const std::vector<double>& places) { return depths(places, t); }));
+          minimize(bracket, 31, [&](const std::vector<double>& places) { return levels(places, t); }));
     });
     return found;
   }
 
   /// The nearest place to one side, among distances that double, at which a feature is over.
-  [[nodiscard]] double edge(Point dip, double t, int side) const {
+  [[nodiscard]] double edge(Point minimum, double t, int side) const {
     constexpr int doublings = 32;
     std::vector<double> places(doublings);
     for (int i = 0; i < doublings; ++i) {
       const double distance = std::ldexp(domain_.to - domain_.from, i + 1 - doublings);
-      places[i] = std::clamp(dip.place + side * distance, domain_.from, domain_.to);
+      places[i] = std::clamp(minimum.place + side * distance, domain_.from, domain_.to);
     }
-    const auto along = depths(places, t);
+    const auto along = levels(places, t);
     const auto over =
-        std::find_if(along.begin(), along.end() - 1, [&](double d) { return d > dip.depth + rise; });
+        std::find_if(along.begin(), along.end() - 1, [&](double d) { return d > minimum.level + rise; });
     return places[over - along.begin()];
   }
 
-  void report(double t, MovingFeatures& moving_features) const {
-    for (const Point& dip : dips(t)) {
-      if (!visible(dip) || !std::isfinite(dip.depth)) continue;
-      const Range extent = {edge(dip, t, -1), edge(dip, t, 1)};
+  void report(double t, MovingFeatures& result) const {
+    for (const Point& minimum : minima(t)) {
+      if (!visible(minimum) || !std::isfinite(minimum.level)) continue;
+      const Range extent = {edge(minimum, t, -1), edge(minimum, t, 1)};
       if (extent.from >= extent.to || extent.to - extent.from > widest * (domain_.to - domain_.from))
         continue;
-      moving_features.found.push_back({t, extent});
-      moving_features.times.push_back(t);
+      result.found.push_back({t, extent});
+      result.times.push_back(t);
     }
   }
 
@@ -205,11 +204,10 @@ MovingFeatures find_moving_features(Graph& graph, std::span<const Node> roots, R
     const auto argument = argument_of(graph, graph[node]);
     if (argument && graph[argument->first].uses == both) arguments.insert(*argument);
   }
-  MovingFeatures moving_features;
-  for (const auto& [node, kind] : arguments)
-    Argument(graph, node, kind, domain, time).search(events, moving_features);
-  std::ranges::stable_sort(moving_features.found, {}, &MovingFeature::t);
-  return moving_features;
+  MovingFeatures result;
+  for (const auto& [node, kind] : arguments) Argument(graph, node, kind, domain, time).search(events, result);
+  std::ranges::stable_sort(result.found, {}, &MovingFeature::t);
+  return result;
 }
 
 }  // namespace dynacol::detail::engine

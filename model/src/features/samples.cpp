@@ -1,3 +1,5 @@
+// Finds narrow features and jumps in samples of a function, from fourth differences at doubling spacings.
+
 #include <algorithm>
 #include <cmath>
 
@@ -89,7 +91,7 @@ class Scan {
             continue;
           }
         }
-        // What peaks at the first or last time is seen there.
+        // A peak at the start or the end of the run is seen anyway, as a step ends there.
         if (axis_.variable == Op::x || (i > 2 && i < last)) features.narrow.push_back(extent);
       }
     }
@@ -149,9 +151,15 @@ std::vector<std::vector<double>> sample(const Function& function, const std::vec
   return values;
 }
 
+/// A function to sample. What the samples show holds only for the present values of its parameters.
+std::shared_ptr<const Function> guarded(Graph& graph, std::span<const Node> nodes) {
+  for (const Node part : graph.parts(nodes)) static_cast<void>(graph.value(part));
+  return std::make_shared<Machine>(graph, nodes);
+}
+
 }  // namespace
 
-Curve::Curve(Graph& graph, Node node) : function_(std::make_shared<Machine>(graph, std::span(&node, 1))) {}
+Curve::Curve(Graph& graph, Node node) : function_(guarded(graph, {&node, 1})) {}
 
 std::vector<double> Curve::operator()(std::vector<double> places, std::optional<double> t) const {
   const std::size_t count = places.size();
@@ -190,7 +198,7 @@ void search_samples(Graph& graph, std::span<const Node> nodes, const Axis& axis,
   constexpr std::size_t together = 64;
   for (std::size_t first = 0; first < nodes.size(); first += together) {
     const auto group = nodes.subspan(first, std::min(together, nodes.size() - first));
-    const auto values = sample(Machine(graph, group), places, places);
+    const auto values = sample(*guarded(graph, group), places, places);
     for (std::size_t i = 0; i < group.size(); ++i) scan.run(group[i], values[i], features);
   }
 }

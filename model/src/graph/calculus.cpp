@@ -1,3 +1,5 @@
+// Total derivatives in x and t, point values and integrals of expressions, worked out symbolically.
+
 #include "calculus.hpp"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Symbolic operations on a graph: substitution, differentiation and evaluation at a place.
 #pragma once
 
 #include <functional>

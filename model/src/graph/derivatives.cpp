@@ -1,3 +1,5 @@
+// The rules of differentiation, and sparse gradients by forward-mode automatic differentiation.
+
 #include <algorithm>
 #include <numbers>
 
@@ -92,7 +94,7 @@ Expression binary_rule(Op op, Expression a, Expression b, Expression f, Expressi
   }
 }
 
-/// Runs through the variables of up to three sorted lists together.
+/// A node's partial derivatives, by the chain rule from those of its operands, which are sorted by variable.
 std::vector<Partial> merge(Graph& graph, Node node, std::array<std::span<const Partial>, 3> lists) {
   const Node zero = graph.constant(0);
   std::vector<Partial> merged;
@@ -107,7 +109,7 @@ std::vector<Partial> merge(Graph& graph, Node node, std::array<std::span<const P
       lists[i] = lists[i].subspan(1);
     }
     const Node derivative = chain_rule(graph, node, d[0], d[1], d[2]);
-    if (derivative != zero) merged.push_back({variable, derivative});
+    if (!graph.vanishes(derivative)) merged.push_back({variable, derivative});
   }
 }
 

@@ -1,7 +1,11 @@
+// The operators of Formula, which write to a tape. A lambda that branches runs once for each path.
+
 #include <dynacol/model/formula.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
+#include <set>
 #include <utility>
 
 #include <fmt/core.h>
@@ -29,7 +33,7 @@ class Recorder {
     } const scope;
     active = this;
     names_ = &names;
-    ways_ = 0;
+    paths_ = 0;
     recording_.steps.clear();
     recording_.constants.clear();
     recording_.parameters.clear();
@@ -77,10 +81,11 @@ class Recorder {
     return i < names_->unknowns ? unknown(all, i, false) : unknown(all, i - names_->unknowns, true);
   }
 
-  /// Follows the choices laid down for this run; past them it takes "false", and notes the test.
+  /// Takes the branches that are prescribed for this run. At any further one it takes "false", and notes the
+  /// test.
   bool choose(Comparison test) {
     if (next_choice_ == choices_.size()) {
-      if (choices_.size() == max_ways) throw too_many_ways();
+      if (choices_.size() == max_paths) throw too_many_paths();
       choices_.push_back(false);
       tests_.push_back(test);
     }
@@ -94,25 +99,34 @@ class Recorder {
     return push({Op::subtract, test.a, test.b});
   }
 
-  static Formula parameter(double value, double easy) {
+  static Formula parameter(const std::string& name, double value, std::optional<double> easy) {
+    if (!std::isfinite(value) || !std::isfinite(easy.value_or(0))) {
+      throw InputError(fmt::format("{} is {}{}; it must be finite", name.empty() ? "a parameter" : name,
+                                   value, easy ? fmt::format(" and easy at {}", *easy) : ""));
+    }
+    // Each name is stored once, for good, so that a Formula stays trivial to copy.
+    static std::mutex mutex;
+    static std::set<std::string> names;
+    const std::scoped_lock lock(mutex);
     Formula result = value;
-    result.step_ = Formula::parameter_step;
-    result.easy_ = easy;
+    result.step_ = easy ? Formula::continued_step : Formula::parameter_step;
+    result.easy_ = easy.value_or(0);
+    result.name_ = &*names.insert(name).first;
     return result;
   }
   static Comparison comparison(Formula truth) { return Comparison(truth); }
   static Formula truth(Comparison comparison) { return comparison.truth_; }
 
  private:
-  // Eight branches one after another. Each way is evaluated at every point, so more would be slow.
-  static constexpr std::size_t max_ways = 256;
+  // Eight branches one after another. Each path is evaluated at every point, so more would be slow.
+  static constexpr std::size_t max_paths = 256;
   static inline thread_local Recorder* active = nullptr;
 
-  static InputError too_many_ways() {
+  static InputError too_many_paths() {
     return InputError{
         fmt::format("there are more than {} ways through the branches on formulas; write "
                     "where(test, a, b), min or max, and end no loop by such a test",
-                    max_ways)};
+                    max_paths)};
   }
 
   Formula push(const Step& step) {
@@ -127,17 +141,18 @@ class Recorder {
       throw InputError("a Formula was kept from an earlier call of a lambda");
     }
     if (a.step_ >= 0) return a.step_;
-    if (a.step_ == Formula::parameter_step) {
-      recording_.parameters.emplace_back(a.value_, a.easy_);
+    if (a.step_ != Formula::constant_step) {
+      recording_.parameters.push_back({*a.name_, a.value_});
+      if (a.step_ == Formula::continued_step) recording_.parameters.back().easy = a.easy_;
       return push({Op::parameter, static_cast<int>(recording_.parameters.size()) - 1}).step_;
     }
     recording_.constants.push_back(a.value_);
     return push({Op::constant, static_cast<int>(recording_.constants.size()) - 1}).step_;
   }
 
-  /// Appends the results over all ways that begin with the present choices, joined by `where`.
+  /// Appends the results over all paths that begin with the present choices, joined by `where`.
   void explore(const Body& body, const Arguments& arguments) {
-    if (++ways_ > max_ways) throw too_many_ways();
+    if (++paths_ > max_paths) throw too_many_paths();
     const std::size_t given = choices_.size();
     const std::size_t first = results_.size();
     next_choice_ = 0;
@@ -163,7 +178,7 @@ class Recorder {
   std::vector<Comparison> tests_;
   std::vector<bool> choices_;
   std::size_t next_choice_ = 0;
-  std::size_t ways_ = 0;
+  std::size_t paths_ = 0;
 };
 
 Formula truth(Comparison comparison) { return Recorder::truth(comparison); }
@@ -189,11 +204,10 @@ Comparison compare(Op op, Formula a, Formula b) { return Recorder::comparison(ap
 
 }  // namespace
 
-Formula parameter(double value, double easy) {
-  if (!std::isfinite(value) || !std::isfinite(easy)) {
-    throw InputError(fmt::format("a parameter is {} and easy at {}; both must be finite", value, easy));
-  }
-  return Recorder::parameter(value, easy);
+Formula parameter(const std::string& name, double value) { return Recorder::parameter(name, value, {}); }
+Formula parameter(double value, double easy) { return Recorder::parameter("", value, easy); }
+Formula parameter(const std::string& name, double value, double easy) {
+  return Recorder::parameter(name, value, easy);
 }
 
 Formula Formula::operator[](int i) const { return Recorder::current().unknown(*this, i, false); }

@@ -1,3 +1,5 @@
+// Builds nodes, with constant folding, algebraic simplification and common subexpressions shared.
+
 #include <dynacol/model/detail/graph.hpp>
 
 #include <algorithm>
@@ -16,11 +18,20 @@ constexpr double max_integer_power = 64;
 
 bool commutes(Op op) { return op == Op::add || op == Op::multiply || op == Op::chain; }
 
+bool is_simple_exponent(double exponent) {
+  return exponent == 0.5 || (exponent == std::trunc(exponent) && std::abs(exponent) <= max_integer_power);
+}
+
+/// The number that is part of a node's identity. Any other `value` follows from the parameters.
+std::uint64_t own_number(const Term& term) {
+  return term.op == Op::constant || term.op == Op::at ? std::bit_cast<std::uint64_t>(term.value) : 0;
+}
+
 }  // namespace
 
 std::size_t Graph::Identity::operator()(const Term& term) const {
   constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  auto hash = std::bit_cast<std::uint64_t>(term.value);
+  auto hash = own_number(term);
   for (const int word : {static_cast<int>(term.op), term.a, term.b, term.c}) {
     hash = (std::rotl(hash, 23) ^ static_cast<std::uint64_t>(word)) * golden_ratio;
   }
@@ -29,27 +40,39 @@ std::size_t Graph::Identity::operator()(const Term& term) const {
 
 bool Graph::Identity::operator()(const Term& left, const Term& right) const {
   return left.op == right.op && left.a == right.a && left.b == right.b && left.c == right.c &&
-         std::bit_cast<std::uint64_t>(left.value) == std::bit_cast<std::uint64_t>(right.value);
+         own_number(left) == own_number(right);
 }
 
-Node Graph::intern(const Term& term) {
+Node Graph::intern(Term term) {
   if (const auto found = known_.find(term); found != known_.end()) return found->second;
   if (size() == max_nodes) {
     throw InputError(fmt::format(
         "the expressions and their derivatives take more than the limit of {} operations", max_nodes));
+  }
+  if (term.uses == 0 && operands(term.op) > 0) {
+    term.value = fold(term, terms_[term.a].value, terms_[operands(term.op) > 1 ? term.b : 0].value,
+                      terms_[term.c].value);
   }
   known_.emplace(term, size());
   terms_.push_back(term);
   return size() - 1;
 }
 
-Node Graph::constant(double value) { return intern({.op = Op::constant, .value = value == 0 ? 0 : value}); }
+// Adding 0 turns -0 into 0, here and below.
+double Graph::fold(const Term& term, double a, double b, double c) const {
+  if (term.op == Op::table) return tables_[term.b]->value(a);
+  return term.op == Op::slope ? tables_[term.b]->slope(a) : compute(term.op, a, b, c) + 0.0;
+}
+
+Node Graph::constant(double value) { return intern({.value = value + 0.0, .foldable = true}); }
 Node Graph::x() { return intern({.op = Op::x, .uses = uses::x}); }
 Node Graph::t() { return intern({.op = Op::t, .uses = uses::t}); }
 
-Node Graph::parameter(double value, double easy) {
-  parameters_.push_back({value, easy});
-  return intern({.op = Op::parameter, .a = static_cast<int>(parameters_.size()) - 1, .value = value});
+Node Graph::parameter(const Parameter& parameter) {
+  const int index = static_cast<int>(parameters_.size());
+  parameters_.push_back(parameter);
+  return intern(
+      {.op = Op::parameter, .a = index, .value = parameter.value + 0.0, .foldable = !parameter.easy});
 }
 
 Node Graph::unknown(int index, int dx, int dt) { return input({{.index = index, .dx = dx}, dt}); }
@@ -99,19 +122,12 @@ Node Graph::defer(Op op, Node a, double place) {
 Node Graph::table(const std::shared_ptr<const Rows>& rows, Node argument) {
   const auto index = static_cast<std::size_t>(std::ranges::find(tables_, rows) - tables_.begin());
   if (index == tables_.size()) tables_.push_back(rows);
-  return look_up(Op::table, argument, static_cast<int>(index));
-}
-
-Node Graph::look_up(Op op, Node argument, int table) {
-  const Term s = terms_[argument];
-  const Rows& rows = *tables_[table];
-  // Even a constant argument stays, so that one beyond the table's ends can be reported.
-  const double value = s.uses != 0 ? 0 : op == Op::table ? rows.value(s.value) : rows.slope(s.value);
-  return intern({.op = op, .a = argument, .b = table, .value = value, .uses = s.uses});
+  return rebuild({.op = Op::table, .b = static_cast<int>(index)}, argument, 0, 0);
 }
 
 Node Graph::rebuild(const Term& term, Node a, Node b, Node c) {
-  if (term.op == Op::table || term.op == Op::slope) return look_up(term.op, a, term.b);
+  // A table is not folded, so that a constant argument beyond its ends can be reported.
+  if (term.op == Op::table || term.op == Op::slope) return intern({term.op, a, term.b, 0, 0, terms_[a].uses});
   return deferred(term.op) ? defer(term.op, a, term.value) : apply(term.op, a, b, c);
 }
 
@@ -121,13 +137,18 @@ Node Graph::apply(Op op, Node a, Node b, Node c) {
   if (count < 2) b = a;
   if (count < 3) c = a;
   const auto literal = [this](Node node) { return terms_[node].op == Op::constant; };
-  const auto result = [&] { return compute(op, terms_[a].value, terms_[b].value, terms_[c].value); };
-  if (literal(a) && literal(b) && literal(c)) return constant(result());
-  // A constant goes first; otherwise the older operand.
-  if (commutes(op) && (literal(b) || (!literal(a) && b < a))) std::swap(a, b);
-  if (const Node simple = simplify(op, a, b, c); simple != no_node) return simple;
+  if (literal(a) && literal(b) && literal(c))
+    return constant(compute(op, terms_[a].value, terms_[b].value, terms_[c].value));
+  // A literal goes first, then what is foldable, then the older operand.
+  const auto rank = [&](Node node) { return std::tuple(!literal(node), !terms_[node].foldable, node); };
+  if (commutes(op) && rank(b) < rank(a)) std::swap(a, b);
+  const bool foldable = terms_[a].foldable && terms_[b].foldable && terms_[c].foldable;
+  // An expression of parameters is computed once for each value, so simplifying it is not worth a guard.
+  if (!foldable || (commutes(op) && literal(a))) {
+    if (const Node simple = simplify(op, a, b, c); simple != no_node) return simple;
+  }
   const unsigned used = terms_[a].uses | terms_[b].uses | terms_[c].uses;
-  return intern({op, a, count > 1 ? b : 0, count > 2 ? c : 0, used == 0 ? result() : 0, used});
+  return intern({op, a, count > 1 ? b : 0, count > 2 ? c : 0, 0, used, foldable});
 }
 
 Node Graph::simplify(Op op, Node a, Node b, Node c) {
@@ -137,8 +158,8 @@ Node Graph::simplify(Op op, Node a, Node b, Node c) {
     case Op::negate:
       if (left.op == Op::negate) return left.a;
       if (left.op == Op::subtract) return apply(Op::subtract, left.b, left.a);
-      if (left.op == Op::multiply && terms_[left.a].op == Op::constant) {
-        return apply(Op::multiply, constant(-terms_[left.a].value), left.b);
+      if (left.op == Op::multiply && terms_[left.a].foldable) {
+        return apply(Op::multiply, apply(Op::negate, left.a), left.b);
       }
       return no_node;
     case Op::add:
@@ -154,12 +175,13 @@ Node Graph::simplify(Op op, Node a, Node b, Node c) {
     case Op::chain:
       return simplify_product(op, a, b);
     case Op::divide:
-      return is(a, 0) || is(b, 1) ? a : no_node;
+      return vanishes(a) ? constant(0) : is(b, 1) ? a : no_node;
     case Op::pow:
-      return right.op == Op::constant ? power(a, right.value) : no_node;
+      return right.foldable && test(b, is_simple_exponent) ? power(a, *value(b)) : no_node;
     case Op::where:
-      if (left.op == Op::constant) return left.value != 0 ? b : c;
+      if (left.foldable) return vanishes(a) ? c : b;
       if (left.op == Op::invert) return apply(Op::where, left.a, c, b);
+      if (right.foldable && terms_[c].foldable && vanishes(apply(Op::subtract, b, c))) return b;
       return b == c ? b : no_node;
     case Op::invert:
       return left.op == Op::invert && terms_[left.a].op == Op::invert ? left.a : no_node;
@@ -169,34 +191,31 @@ Node Graph::simplify(Op op, Node a, Node b, Node c) {
 }
 
 Node Graph::simplify_product(Op op, Node a, Node b) {
-  const Term left = terms_[a];
   const Term right = terms_[b];
-  if (left.op != Op::constant) return no_node;
-  if (left.value == 0) return a;
-  if (left.value == 1) return b;
-  if (left.value == -1) return apply(Op::negate, b);
-  if (op == Op::chain) return std::isfinite(left.value) ? apply(Op::multiply, a, b) : no_node;
-  if (right.op == Op::negate) return apply(Op::multiply, constant(-left.value), right.a);
-  if (right.op == Op::multiply && terms_[right.a].op == Op::constant && terms_[right.b].op != Op::multiply) {
-    const double product = left.value * terms_[right.a].value;
-    if (std::isnormal(product)) return apply(Op::multiply, constant(product), right.b);
+  if (!terms_[a].foldable) return no_node;
+  if (vanishes(a)) return constant(0);
+  if (is(a, 1)) return b;
+  if (is(a, -1)) return apply(Op::negate, b);
+  if (right.foldable) return no_node;
+  if (op == Op::chain)
+    return test(a, [](double v) { return std::isfinite(v); }) ? apply(Op::multiply, a, b) : no_node;
+  if (right.op == Op::negate) return apply(Op::multiply, apply(Op::negate, a), right.a);
+  if (right.op == Op::multiply && terms_[right.a].foldable && terms_[right.b].op != Op::multiply) {
+    const Node product = apply(Op::multiply, a, right.a);
+    if (test(product, [](double v) { return std::isnormal(v); }))
+      return apply(Op::multiply, product, right.b);
   }
   return no_node;
 }
 
 Node Graph::power(Node base, double exponent) {
   if (exponent == 0.5) return apply(Op::sqrt, base);
-  if (exponent != std::trunc(exponent) || std::abs(exponent) > max_integer_power) return no_node;
   Node result = constant(1);
   for (auto bits = static_cast<unsigned>(std::abs(exponent)); bits != 0; bits /= 2) {
     if (bits % 2 == 1) result = apply(Op::multiply, result, base);
     if (bits > 1) base = apply(Op::multiply, base, base);
   }
   return exponent < 0 ? apply(Op::divide, constant(1), result) : result;
-}
-
-std::optional<double> Graph::value(Node node) const {
-  return terms_[node].uses == 0 ? std::optional(terms_[node].value) : std::nullopt;
 }
 
 std::vector<Node> Graph::parts(std::span<const Node> roots) const {

@@ -1,3 +1,5 @@
+// The value of each elementary operation on numbers, and linear interpolation in tables.
+
 #include <dynacol/model/detail/operation.hpp>
 
 #include <algorithm>

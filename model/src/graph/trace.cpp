@@ -1,3 +1,5 @@
+// Traces a lambda, finds out whether it depends on a `double` x or t, and replays its tape into a graph.
+
 #include "trace.hpp"
 
 #include <algorithm>
@@ -10,7 +12,7 @@
 namespace dynacol::detail::engine {
 namespace {
 
-// Shares of a range with full mantissas: arithmetic on them rounds, and they miss special places such as 0.
+// Irrational fractions of a range: arithmetic on them is inexact, and they miss special places such as 0.
 constexpr double first_share = 0.3819660112501051;
 constexpr double second_share = 0.7071067811865476;
 
@@ -76,8 +78,8 @@ Trace trace(const Traced& lambda, Range domain, Range time) {
   }
   if (result.varies == 0) return result;
 
-  // Most changes of form show in a few probes, and the source reports the rest when it meets them. A lambda
-  // without constants is never run again, so it is searched at the resolution that the manual promises.
+  // A lambda with constants runs again at every point, and a change of form is reported then. One without is
+  // never run again, so it is probed now, at the resolution that the manual promises.
   const int probes = result.recording.constants.empty() ? 20'000 : 16;
   for (int i = 0; i < probes; ++i) {
     const double share = (i + first_share) / probes;
@@ -124,9 +126,11 @@ std::vector<Node> Replay::operator()(const Traced& lambda, const Trace& trace) {
       case Op::constant:
         return numbers[step.a];
       case Op::parameter: {
-        const auto key = recording.parameters[step.a];
-        if (!parameters_.contains(key)) parameters_[key] = graph_.parameter(key.first, key.second);
-        return parameters_[key];
+        const auto& [name, value, easy] = recording.parameters[step.a];
+        const auto [entry, added] = parameters_.try_emplace({name, value, easy});
+        if (added)
+          entry->second = graph_.parameter({name, values_.contains(name) ? values_.at(name) : value, easy});
+        return entry->second;
       }
       case Op::x:
         return graph_.x();

@@ -1,9 +1,10 @@
+// From a user's lambda to nodes of a graph.
 #pragma once
 
 #include <map>
 #include <memory>
 #include <string>
-#include <utility>
+#include <tuple>
 #include <vector>
 
 #include <dynacol/model/detail/graph.hpp>
@@ -36,7 +37,8 @@ struct Trace {
 /// Puts traces into one graph.
 class Replay {
  public:
-  explicit Replay(Graph& graph) : graph_(graph) {}
+  /// `values` replace those that the lambdas gave their parameters.
+  Replay(Graph& graph, const ParameterValues& values) : graph_(graph), values_(values) {}
   /// The lambda's results. Throws InputError.
   std::vector<Node> operator()(const Traced& lambda, const Trace& trace);
 
@@ -44,7 +46,8 @@ class Replay {
   std::vector<Node> constants(const Traced& lambda, const Trace& trace);
 
   Graph& graph_;
-  std::map<std::pair<double, double>, Node> parameters_;
+  const ParameterValues& values_;
+  std::map<std::tuple<std::string, double, std::optional<double>>, Node> parameters_;
 };
 
 }  // namespace dynacol::detail::engine

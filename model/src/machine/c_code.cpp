@@ -1,4 +1,4 @@
-// A program as C, for use in other people's codes.
+// Writes a program's instructions as C statements.
 
 #include <dynacol/model/detail/c_code.hpp>
 
@@ -92,13 +92,14 @@ constexpr std::string_view table_helper =
 
 )";
 
-std::string slot_name(const Program& program, int slot) {
+std::string slot_name(const Machine& machine, int slot) {
+  const Program& program = machine.program();
   if (slot < 2) return slot == 0 ? "x" : "t";
   if (slot < program.first_output()) return fmt::format("in[{}]", slot - 2);
   if (slot < program.first_entry()) return fmt::format("out[{}]", slot - program.first_output());
   if (slot < program.first_constant()) return fmt::format("d{}", slot - program.first_entry());
   if (slot >= program.first_register()) return fmt::format("r{}", slot - program.first_register());
-  const double value = program.fixed[program.constants[slot - program.first_constant()]].value;
+  const double value = machine.constant(slot - program.first_constant());
   return std::signbit(value) ? fmt::format("({})", c_number(value)) : c_number(value);
 }
 
@@ -132,7 +133,7 @@ std::string c_function(const Function& function, const std::string& name) {
   bool has_erfcx = false;
   for (const Instruction& step : std::span(program.instructions).first(program.for_values)) {
     const auto operand = [&](int i, int slot) {
-      return i < std::max(operands(step.op), 1) ? slot_name(program, slot) : std::string();
+      return i < std::max(operands(step.op), 1) ? slot_name(*machine, slot) : std::string();
     };
     std::string value;
     if (step.op == Op::table || step.op == Op::slope) {
@@ -151,7 +152,7 @@ std::string c_function(const Function& function, const std::string& name) {
                           operand(2, step.c), name);
     }
     const bool is_new = step.to >= program.first_entry() && declared.insert(step.to).second;
-    body += fmt::format("  {}{} = {};\n", is_new ? "double " : "", slot_name(program, step.to), value);
+    body += fmt::format("  {}{} = {};\n", is_new ? "double " : "", slot_name(*machine, step.to), value);
   }
   if (has_erfcx) helpers += fmt::format(erfcx_helper, name);
   return fmt::format(

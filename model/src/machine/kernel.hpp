@@ -1,3 +1,4 @@
+// The instructions of the vector interpreter, and its entry points.
 #pragma once
 
 #include <dynacol/model/detail/operation.hpp>

@@ -1,3 +1,5 @@
+// The interpreter's inner loop, compiled for AVX2.
+
 #include "kernel_body.hpp"
 
 void dynacol::detail::engine::run_avx2(const Instruction* first, const Instruction* last,

@@ -1,3 +1,5 @@
+// The interpreter's inner loop, compiled for AVX-512.
+
 #include "kernel_body.hpp"
 
 void dynacol::detail::engine::run_avx512(const Instruction* first, const Instruction* last,

@@ -1,7 +1,7 @@
+// The interpreter's inner loop, included once for each instruction set. All of it has internal linkage and
+// calls no inline function of the standard library, so that the linker cannot pick a copy for another
+// processor.
 #pragma once
-
-// Included once for each instruction set. All of it has internal linkage, and it calls no inline function of
-// the standard library: the linker must never pick a copy that the processor cannot run.
 
 #include <cmath>
 

@@ -1,3 +1,5 @@
+// Runs a program on a batch of points, in blocks that fit the level-1 cache.
+
 #include <algorithm>
 
 #include <dynacol/lib/detail/meter.hpp>
@@ -54,36 +56,14 @@ Machine::Machine(Graph& graph, std::span<const Node> outputs) {
   program.shape.scratch = static_cast<std::size_t>(program.registers) * block_ + program.slots();
   for (const auto& fed : program.feeds) program.shape.scratch += fed.source.count;
   program_ = std::make_shared<const Program>(std::move(program));
-  load_constants({});
+  for (const Node node : program_->constants)
+    constants_.insert(constants_.end(), batch_multiple, graph[node].value);
 }
 
-Machine::Machine(const Machine& other, std::span<const double> parameters)
+Machine::Machine(const Machine& other, std::span<const double> values)
     : program_(other.program_), block_(other.block_) {
-  load_constants(parameters);
-}
-
-bool Machine::has_parameters() const {
-  return std::ranges::any_of(program_->fixed, [](const Term& term) { return term.op == Op::parameter; });
-}
-
-void Machine::load_constants(std::span<const double> parameters) {
-  std::vector<double> values;
-  values.reserve(program_->fixed.size());
-  for (const Term& term : program_->fixed) {
-    if (parameters.empty() || term.op == Op::constant) {
-      values.push_back(term.value);
-    } else if (term.op == Op::parameter) {
-      values.push_back(parameters[term.a]);
-    } else if (term.op == Op::table || term.op == Op::slope) {
-      values.push_back(
-          run_scalar({.op = term.op, .rows = program_->tables[term.b].get()}, values[term.a], 0, 0));
-    } else {
-      values.push_back(compute(term.op, values[term.a], values[term.b], values[term.c]));
-    }
-  }
-  constants_.reserve(program_->constants.size() * batch_multiple);
-  for (const int index : program_->constants)
-    constants_.insert(constants_.end(), batch_multiple, values[index]);
+  for (const Node node : program_->constants)
+    constants_.insert(constants_.end(), batch_multiple, values[node]);
 }
 
 void Machine::evaluate(const Batch& batch) const {

@@ -1,3 +1,5 @@
+// Code generation: orders the nodes, fuses multiplications with additions, and allocates registers.
+
 #include "program.hpp"
 
 #include <algorithm>
@@ -89,19 +91,10 @@ class Assembler {
 
   void place_constants(const std::vector<Node>& all) {
     program_.tables = graph_.tables();
-    std::unordered_map<Node, int> position;
     for (const Node node : all) {
-      Term term = graph_[node];
-      if (term.uses != 0) continue;
-      const int count = operands(term.op);
-      if (count > 0) term.a = position.at(term.a);
-      if (count > 1) term.b = position.at(term.b);
-      if (count > 2) term.c = position.at(term.c);
-      position[node] = static_cast<int>(program_.fixed.size());
-      program_.fixed.push_back(term);
-      if (use_[node].reads == 0) continue;
+      if (graph_[node].uses != 0 || use_[node].reads == 0) continue;
       use_[node].slot = program_.first_register();
-      program_.constants.push_back(position[node]);
+      program_.constants.push_back(node);
     }
   }
 

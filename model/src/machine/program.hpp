@@ -1,3 +1,4 @@
+// Straight-line programs for expressions and their Jacobians, and the interpreter that runs them.
 #pragma once
 
 #include <memory>
@@ -24,9 +25,7 @@ struct Program {
   std::size_t for_values = 0;  ///< So many instructions, the first, give the outputs.
   std::vector<Feed> feeds;
   std::vector<std::shared_ptr<const Rows>> tables;
-  /// What the constants are computed from. Operands index this list; constant i is `fixed[constants[i]]`.
-  std::vector<Term> fixed;
-  std::vector<int> constants;
+  std::vector<Node> constants;  ///< Expressions of literals and parameters alone.
   int registers = 0;
 
   [[nodiscard]] int first_output() const { return 2 + static_cast<int>(shape.inputs.size()); }
@@ -43,16 +42,15 @@ struct Program {
 class Machine final : public Function {
  public:
   Machine(Graph& graph, std::span<const Node> outputs);
-  /// The same program with other values of the graph's parameters.
-  Machine(const Machine& other, std::span<const double> parameters);
+  /// The same program with other constants, from `Graph::values`.
+  Machine(const Machine& other, std::span<const double> values);
 
   [[nodiscard]] const Shape& shape() const override { return program_->shape; }
   void evaluate(const Batch& batch) const override;
-  [[nodiscard]] bool has_parameters() const;
+  [[nodiscard]] double constant(std::size_t i) const { return constants_[i * batch_multiple]; }
   [[nodiscard]] const Program& program() const { return *program_; }
 
  private:
-  void load_constants(std::span<const double> parameters);
   void evaluate_point(const Batch& batch) const;
 
   std::shared_ptr<const Program> program_;

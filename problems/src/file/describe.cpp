@@ -33,12 +33,11 @@ std::string places(const char* variable, const std::vector<double>& values) {
   return fmt::format("{} = {}", variable, join(words));
 }
 
-void list_unknowns(const LoadedFile& file, Listing& listing) {
-  const Model& model = *file.compiled.model;
+void list_unknowns(const CompiledFile& file, const Model& model, Listing& listing) {
   std::size_t orders = 0;
   for (std::size_t i = 0; i < file.outline.unknowns.size(); ++i) {
     const Unknown& unknown = model.unknowns[i];
-    const int equation = file.compiled.pairing[i];
+    const int equation = model.pairing[i];
     orders += unknown.order;
     listing.add("unknowns",
                 fmt::format("{}: order {} in x, from equation {}: {}", unknown.name, unknown.order,
@@ -53,8 +52,7 @@ void list_unknowns(const LoadedFile& file, Listing& listing) {
                           counted(outline.scalars.size(), "scalar")));
 }
 
-void list_features(const LoadedFile& file, Listing& listing) {
-  const Model& model = *file.compiled.model;
+void list_features(const CompiledFile& file, const Model& model, Listing& listing) {
   std::vector<double> breaks;
   for (const Break& place : model.breaks) breaks.push_back(place.x);
   for (const auto& interface : file.description.interfaces) {
@@ -77,8 +75,8 @@ void list_features(const LoadedFile& file, Listing& listing) {
 }  // namespace
 
 std::string describe(const problems::File& file) {
-  const LoadedFile& loaded = file.loaded();
-  const Model& model = *loaded.compiled.model;
+  const CompiledFile& loaded = *file.loaded().source;
+  const Model& model = *model_of(file);
   const auto& time = loaded.description.time;
   Listing listing;
   listing.add("title", printable(model.title));
@@ -86,8 +84,8 @@ std::string describe(const problems::File& file) {
                                   model.linear() ? "linear" : "nonlinear"));
   listing.add("domain", fmt::format("x from {:.10g} to {:.10g}", model.domain.from, model.domain.to));
   if (time) listing.add("time", fmt::format("t from {:.10g} to {:.10g}", time->from, time->to));
-  list_unknowns(loaded, listing);
-  list_features(loaded, listing);
+  list_unknowns(loaded, model, listing);
+  list_features(loaded, model, listing);
   for (const auto& test : loaded.outline.stop_when) listing.add("stops when", excerpt(test.text));
   const auto values = file.parameters();
   for (const auto& line : loaded.outline.parameters) {

@@ -36,7 +36,7 @@ std::shared_ptr<const engine::Rows> read_rows(const std::string& name, const std
 /// Turns the outline's text into a Description, and remembers where each item was typed.
 class Loader {
  public:
-  explicit Loader(LoadedFile& file)
+  explicit Loader(CompiledFile& file)
       : file_(file), outline_(file.outline), scope_(file.scope), problem_(file.description) {}
 
   void load() {
@@ -216,7 +216,7 @@ class Loader {
     return {};
   }
 
-  LoadedFile& file_;
+  CompiledFile& file_;
   const Outline& outline_;
   Scope& scope_;
   engine::Description& problem_;
@@ -243,8 +243,8 @@ Tables read_tables(const Outline& outline) {
   return tables;
 }
 
-std::shared_ptr<const LoadedFile> load(Outline outline, const Tables& tables) {
-  auto file = std::make_shared<LoadedFile>();
+std::shared_ptr<const CompiledFile> compile_file(Outline outline, const Tables& tables) {
+  auto file = std::make_shared<CompiledFile>();
   file->outline = std::move(outline);
   file->scope = make_scope(file->outline, tables);
   Loader(*file).load();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numbers>
 
 #include <fmt/core.h>
@@ -123,14 +124,21 @@ class Resolver {
     const Assignment& assignment = line(symbol);
     engine::Node result = parse_expression(scope_, assignment.value);
     if (symbol.kind == Kind::parameter) {
-      if (!scope_.graph.value(result)) {
+      engine::Graph& graph = scope_.graph;
+      if (graph[result].uses != 0) {
         refuse(assignment.value.place,
                fmt::format("the parameter {} must be constant; what depends on x, t or "
                            "the unknowns goes under [definitions]",
                            assignment.name.text));
       }
-      const double value = parse_constant(scope_, assignment.value);
-      if (easy_.contains(symbol.index)) result = scope_.graph.parameter(value, easy_.at(symbol.index));
+      // A number becomes an input of the compiled model. A formula of other parameters stays one, and follows
+      // them, unless continuation varies it.
+      const bool number = graph[result].op == engine::Op::constant;
+      const auto easy = easy_.contains(symbol.index) ? std::optional(easy_.at(symbol.index)) : std::nullopt;
+      if (number || easy || !graph.test(result, [](double value) { return std::isfinite(value); })) {
+        const double value = parse_constant(scope_, assignment.value);
+        result = graph.parameter({number ? canonical(trim(assignment.name.text)) : "", value, easy});
+      }
     }
     node(symbol) = result;
   }
@@ -201,6 +209,8 @@ Scope make_scope(const Outline& outline, const std::vector<std::shared_ptr<const
     easy[symbol->index] = parse_constant(scope, value);
   }
   if (!easy.empty()) scope = build(outline, tables, easy);
+  // Parsing them again guards them in the graph that is kept.
+  for (const auto& line : outline.continuation) static_cast<void>(parse_constant(scope, line.value));
   return scope;
 }
 

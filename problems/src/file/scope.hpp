@@ -46,7 +46,7 @@ struct Scope {
 [[nodiscard]] engine::Node parse_expression(Scope& scope, const Snippet& text);
 /// Gives the left side minus the right.
 [[nodiscard]] engine::Node parse_equation(Scope& scope, const Snippet& text);
-/// Refuses what is not constant or not finite.
+/// Refuses what is not constant or not finite. A guard holds the value fixed.
 [[nodiscard]] double parse_constant(Scope& scope, const Snippet& text);
 
 /// A function that every file knows.

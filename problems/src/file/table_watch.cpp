@@ -78,11 +78,11 @@ std::vector<double> spread(Range range, int count) {
 }  // namespace
 
 TableWatch::TableWatch(const problems::File& file) : file_(file) {
-  const LoadedFile& loaded = file.loaded();
+  const CompiledFile& loaded = *file.loaded().source;
   if (loaded.compiled.lookups.empty()) return;
   const Tables& tables = loaded.scope.tables;
   for (const auto& rows : tables) reached_.push_back({rows->points.front(), rows->points.back()});
-  engine::Graph graph = loaded.scope.graph;
+  engine::Graph graph = file.loaded().scope().graph;
   std::set<std::tuple<int, Node, bool>> seen;
   for (const engine::Lookup& lookup : loaded.compiled.lookups) {
     const Node argument = graph.apply(Op::where, matters(graph, loaded.description, lookup), lookup.argument,
@@ -90,7 +90,7 @@ TableWatch::TableWatch(const problems::File& file) : file_(file) {
     const int table = static_cast<int>(std::ranges::find(tables, lookup.rows) - tables.begin());
     const bool at_start = lookup.item.part == Part::start || lookup.item.part == Part::start_rate;
     if (!seen.emplace(table, argument, at_start).second) continue;
-    auto [function, host] = engine::quantities(graph, std::span(&argument, 1), *loaded.compiled.model);
+    auto [function, host] = engine::quantities(graph, std::span(&argument, 1), *model_of(file));
     const bool reads_solution = !function->shape().inputs.empty();
     uses_.push_back({table, at_start, reads_solution, {{}, std::move(function), std::move(host)}});
   }
@@ -121,7 +121,7 @@ std::vector<std::string> TableWatch::warnings(Range time) {
   }
   std::vector<std::string> found;
   for (std::size_t i = 0; i < reached_.size(); ++i) {
-    const auto& points = file_.loaded().scope.tables[i]->points;
+    const auto& points = file_.loaded().source->scope.tables[i]->points;
     // A solution that starts at a table's end passes it by its own error, which is no news.
     const double slack = (follows_solution() ? 1e-4 : 1e-12) * (points.back() - points.front());
     std::vector<std::string> beyond;
@@ -129,9 +129,10 @@ std::vector<std::string> TableWatch::warnings(Range time) {
       beyond.push_back(fmt::format("down to {:.6g}", reached_[i].from));
     if (reached_[i].to > points.back() + slack) beyond.push_back(fmt::format("up to {:.6g}", reached_[i].to));
     if (beyond.empty()) continue;
-    found.push_back(fmt::format(
-        "the table {} covers [{}, {}], but is read {}; beyond its ends it keeps the end value",
-        file_.loaded().outline.tables[i].name.text, points.front(), points.back(), join(beyond, " and ")));
+    found.push_back(
+        fmt::format("the table {} covers [{}, {}], but is read {}; beyond its ends it keeps the end value",
+                    file_.loaded().source->outline.tables[i].name.text, points.front(), points.back(),
+                    join(beyond, " and ")));
   }
   return found;
 }

@@ -1,8 +1,10 @@
+// Branches of solutions of a boundary value problem as a parameter varies, by pseudo-arclength continuation.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include <dynacol/bvp/solve.hpp>
@@ -42,6 +44,9 @@ struct Branch : Outcome {
 /// The problems may differ in numbers and in their domain, but not in form. Throws InputError if they do at
 /// the start, or for options that break a rule.
 [[nodiscard]] Branch follow(const std::function<Problem(double)>& problem, Range range,
+                            const FollowOptions& options = {});
+/// The same, as the named parameter of one problem varies.
+[[nodiscard]] Branch follow(const Problem& problem, const std::string& parameter, Range range,
                             const FollowOptions& options = {});
 
 }  // namespace dynacol::bvp

@@ -1,9 +1,11 @@
+// The solver of boundary value problems by adaptive Gauss collocation: its options and its solution.
 #pragma once
 
 #include <functional>
 #include <limits>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include <dynacol/bvp/outcome.hpp>
@@ -29,6 +31,15 @@ struct Options {
   std::function<bool(const Progress&)> observer = {};
 };
 
+/// One unknown or scalar of a solution. It stays valid after the solution is gone.
+struct Variable {
+  /// Its value, or x derivative, at x.
+  [[nodiscard]] double operator()(double x, int derivative = 0) const;
+
+  Profile profile;  ///< For the library's use.
+  int index = 0;    ///< For the library's use.
+};
+
 /// The solution as a function of x, and how the solve went. After a failure the function is the last
 /// iterate, and is no answer.
 struct Solution : Profile, Outcome {
@@ -36,6 +47,11 @@ struct Solution : Profile, Outcome {
   double error_estimate = std::numeric_limits<double>::infinity();
   std::vector<double> interval_errors;         ///< The same for each interval of the mesh.
   std::shared_ptr<const detail::Model> model;  ///< For the library's use.
+
+  /// The names of the problem's unknowns, then of its scalars.
+  [[nodiscard]] std::vector<std::string> names() const;
+  /// One of them, as a function of x; a scalar is constant. Throws InputError for any other name.
+  [[nodiscard]] Variable operator[](const std::string& name) const;
 };
 
 /// Solves a boundary value problem. Throws InputError for a problem or options that break a rule.

@@ -1,3 +1,4 @@
+// Saves and loads the solution of a boundary value problem.
 #pragma once
 
 #include <string>

@@ -1,6 +1,8 @@
+// The symbolic number type in which a problem's lambdas are written, with parameters and tables.
 #pragma once
 
 #include <memory>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -83,14 +85,20 @@ class Formula {
   friend class detail::engine::Recorder;
   static constexpr int constant_step = -1;
   static constexpr int parameter_step = -2;
+  static constexpr int continued_step = -3;
   int step_ = constant_step;  // In the current recording.
   double value_;
   double easy_ = 0;
+  const std::string* name_ = nullptr;  // Of a parameter.
 };
 
-/// A constant, for the lambdas of a boundary value problem that is hard at `value` and easy at `easy`.
-/// The solver may walk from one to the other.
+/// A constant that the problem's `with` can change by name, without compiling the equations again.
+[[nodiscard]] Formula parameter(const std::string& name, double value);
+/// @{ A constant, for the lambdas of a boundary value problem that is hard at `value` and easy at `easy`.
+/// The solver may go from one to the other by continuation.
 [[nodiscard]] Formula parameter(double value, double easy);
+[[nodiscard]] Formula parameter(const std::string& name, double value, double easy);
+/// @}
 
 /// The outcome of comparing formulas, which may differ from point to point.
 class Comparison {

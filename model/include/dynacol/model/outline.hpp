@@ -1,3 +1,4 @@
+// The part of a problem that is no equation: its unknowns and its domain.
 #pragma once
 
 #include <string>

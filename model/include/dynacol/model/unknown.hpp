@@ -1,3 +1,4 @@
+// The unknowns of a problem, and the accuracy sought in each.
 #pragma once
 
 #include <string>

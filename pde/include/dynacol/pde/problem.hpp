@@ -1,6 +1,9 @@
+// How a time-dependent problem is stated in C++.
 #pragma once
 
+#include <map>
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -24,51 +27,51 @@ class Problem {
   /// Adds equations that hold at every x, from `(x, t, u)`. Each unknown needs one.
   template <class Lambda>
   [[nodiscard]] Problem equations(Lambda lambda) const {
-    return with<everywhere>(Role::equations, std::move(lambda));
+    return add<everywhere>(Role::equations, std::move(lambda));
   }
   /// Adds conditions at the left end, from `(t, u)` or `(x, t, u)`.
   template <class Lambda>
   [[nodiscard]] Problem left(Lambda lambda) const {
-    return with<at_end>(Role::left, std::move(lambda));
+    return add<at_end>(Role::left, std::move(lambda));
   }
   /// The same at the right end.
   template <class Lambda>
   [[nodiscard]] Problem right(Lambda lambda) const {
-    return with<at_end>(Role::right, std::move(lambda));
+    return add<at_end>(Role::right, std::move(lambda));
   }
   /// Adds conditions on point values, integrals and scalars, from `(t, u)`: `u(0) == u(1)`.
   template <class Lambda>
   [[nodiscard]] Problem conditions(Lambda lambda) const {
-    return with<once>(Role::conditions, std::move(lambda));
+    return add<once>(Role::conditions, std::move(lambda));
   }
   /// Adds an interface. Its conditions, from `(t, u)`, are written with `before` and `after`, and replace
   /// continuity there for the unknowns that they name.
   template <class Lambda>
   [[nodiscard]] Problem interface(double at, Lambda lambda) const {
-    return with<once>(Role::interface, std::move(lambda), at);
+    return add<once>(Role::interface, std::move(lambda), at);
   }
 
   /// Sets the initial values, from `(x)`: the unknowns, then the scalars. For one that has no time derivative
   /// it is only a guess, and may be left off the end.
   template <class Lambda>
   [[nodiscard]] Problem initial(Lambda lambda) const {
-    return with<Signature{.x = true}>(Role::start, std::move(lambda));
+    return add<Signature{.x = true}>(Role::start, std::move(lambda));
   }
   /// Sets the initial time derivatives, listed like the values. Each counts only where its `tt()` occurs.
   template <class Lambda>
   [[nodiscard]] Problem initial_rate(Lambda lambda) const {
-    return with<Signature{.x = true}>(Role::start_rate, std::move(lambda));
+    return add<Signature{.x = true}>(Role::start_rate, std::move(lambda));
   }
   /// Sets the true solution, from `(x, t)`, listed like the initial values. It serves only to measure and
   /// draw the error.
   template <class Lambda>
   [[nodiscard]] Problem exact(Lambda lambda) const {
-    return with<Signature{.x = true, .t = true}>(Role::exact, std::move(lambda));
+    return add<Signature{.x = true, .t = true}>(Role::exact, std::move(lambda));
   }
   /// Sets a comparison, from `(t, u)`, such as `u(0.5) > 10`. The run ends when it first becomes true.
   template <class Lambda>
   [[nodiscard]] Problem stop_when(Lambda lambda) const {
-    return with<once, true>(Role::stop_when, std::move(lambda));
+    return add<once, true>(Role::stop_when, std::move(lambda));
   }
 
   /// Adds places where the equations jump. Those in tests of an `auto x` are found without it.
@@ -84,6 +87,15 @@ class Problem {
     return Problem(std::in_place, builder_.with(detail::engine::Marks::hints, places));
   }
 
+  /// The same problem, with other values for some of its named parameters. Throws InputError for other names.
+  [[nodiscard]] Problem with(const std::map<std::string, double>& values) const {
+    return Problem(std::in_place, builder_.with(values));
+  }
+  /// The value of every named parameter.
+  [[nodiscard]] std::map<std::string, double> parameters() const { return builder_.parameters(); }
+
+  /// For the library's use. The tag keeps braces that are meant for an Outline from matching this too.
+  Problem(std::in_place_t, detail::engine::ProblemBuilder builder) : builder_(std::move(builder)) {}
   /// For the library's use.
   explicit Problem(std::shared_ptr<const detail::Model> model) : builder_(std::move(model)) {}
   /// For the library's use.
@@ -98,11 +110,8 @@ class Problem {
   static constexpr Signature at_end = {.x = true, .t = true, .u = true, .x_optional = true};
   static constexpr Signature once = {.t = true, .u = true};
 
-  // The tag keeps braces that are meant for an Outline from matching this too.
-  Problem(std::in_place_t, detail::engine::ProblemBuilder builder) : builder_(std::move(builder)) {}
-
   template <Signature given, bool test = false, class Lambda>
-  [[nodiscard]] Problem with(Role role, Lambda lambda, double place = 0) const {
+  [[nodiscard]] Problem add(Role role, Lambda lambda, double place = 0) const {
     return Problem(std::in_place,
                    builder_.with(role, detail::engine::wrap<given, test>(std::move(lambda)), place));
   }

@@ -1,6 +1,8 @@
+// The solution of a time-dependent problem, as a function of x and t.
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include <dynacol/bvp/outcome.hpp>
@@ -29,6 +31,15 @@ struct Checkpoint {
   std::shared_ptr<const detail::State> state;  ///< For the library's use.
 };
 
+/// One unknown or scalar of a solution. It stays valid after the solution is gone.
+struct Variable {
+  /// Its value, or x derivative, at (x, t).
+  [[nodiscard]] double operator()(double x, double t, int derivative = 0) const;
+
+  std::shared_ptr<const detail::Trajectory> trajectory;  ///< For the library's use.
+  int index = 0;                                         ///< For the library's use.
+};
+
 /// The solution as a function of x and t, and how the solve went. After a failure it holds what was reached.
 /// Asking for a time that was not reached, or not kept (see Options::times), throws InputError.
 class Solution : public Outcome {
@@ -36,6 +47,11 @@ class Solution : public Outcome {
   /// For the library's use.
   explicit Solution(std::shared_ptr<const detail::Trajectory> trajectory, Outcome outcome = {});
 
+  /// The names of the problem's unknowns, then of its scalars. The solver's own, such as the rate that it
+  /// adds for a second derivative in time, are not among them.
+  [[nodiscard]] std::vector<std::string> names() const;
+  /// One of them, as a function of x and t; a scalar is constant in x. Throws InputError for any other name.
+  [[nodiscard]] Variable operator[](const std::string& name) const;
   /// Every unknown's value, or x derivative, at (x, t).
   [[nodiscard]] std::vector<double> operator()(double x, double t, int derivative = 0) const;
   /// The solution at time t, as a function of x.

@@ -1,3 +1,4 @@
+// Compiled functions as C source, for use in other people's codes.
 #pragma once
 
 #include <span>

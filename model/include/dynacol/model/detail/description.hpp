@@ -1,3 +1,4 @@
+// The compiler's input: a problem's equations and conditions as expressions, and faults in them.
 #pragma once
 
 #include <memory>

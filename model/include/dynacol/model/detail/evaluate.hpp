@@ -1,3 +1,4 @@
+// Evaluation of a model's functions outside the solvers' inner loops, on arrays or on a solution.
 #pragma once
 
 #include <span>

@@ -1,3 +1,4 @@
+// A numerical digest of a problem, by which a checkpoint recognises the problem that it belongs to.
 #pragma once
 
 #include <string>
@@ -7,9 +8,8 @@
 
 namespace dynacol::detail {
 
-/// What tells one problem from another, be it made of lambdas or of text: its unknowns and its domain, and
-/// the values and derivatives of its functions at fixed, arbitrary arguments within `time`. The title, the
-/// exact solution, `stop_when` and all that happens after `time` are no part of it.
+/// The model's unknowns and domain, and the values and derivatives of its functions at fixed arguments within
+/// `time`. It leaves out the title, the exact solution, `stop_when` and all that happens after `time`.
 [[nodiscard]] Document fingerprint(const Model& model, Range time);
 
 /// How the model differs from the one whose fingerprint was stored, in words; empty if it does not.

@@ -1,3 +1,4 @@
+// The interface through which the solvers evaluate residuals and their sparse Jacobians, in batches.
 #pragma once
 
 #include <cstddef>
@@ -56,7 +57,7 @@ struct Shape {
   bool linear = false;      ///< True promises that no Entry depends on an Input.
 };
 
-/// The one door between the solver and a user's equations, be they a lambda or text from a file.
+/// Residuals or known functions, compiled from lambdas or from a file's text.
 class Function {
  public:
   Function() = default;

@@ -1,3 +1,4 @@
+// The expression graph (a DAG with hash-consing) that lambdas and problem files both build.
 #pragma once
 
 #include <array>
@@ -14,7 +15,6 @@
 #include <dynacol/model/detail/function.hpp>
 #include <dynacol/model/detail/operation.hpp>
 
-/// The expression engine. Lambdas and problem files both build a Graph, and `compile` makes a Model of it.
 namespace dynacol::detail::engine {
 
 /// An expression: its place in a Graph. Equal expressions are one node, and operands come before their users.
@@ -39,8 +39,9 @@ struct Term {
   Node a = 0;
   Node b = 0;
   Node c = 0;
-  double value = 0;   ///< Of a node that uses nothing; the place of `at`.
-  unsigned uses = 0;  ///< Parameters do not count.
+  double value = 0;       ///< Of a node that uses nothing; the place of `at`.
+  unsigned uses = 0;      ///< Parameters do not count.
+  bool foldable = false;  ///< Simplification may read `value`: neither continuation nor a table is involved.
 
   struct Arguments {
     std::array<Node, 3> nodes;
@@ -58,12 +59,6 @@ struct Reading {
   int dt = 0;
 };
 
-/// A constant that continuation varies.
-struct Parameter {
-  double value = 0;
-  double easy = 0;
-};
-
 /// Numbers that code outside the graph computes at each (x, t).
 struct Source {
   int count = 0;
@@ -73,14 +68,16 @@ struct Source {
 
 /// Expressions, with constants folded and common parts shared. Nothing in it recurses, so any depth is safe.
 /// Growing past `max_nodes` throws InputError.
+///
+/// A decision that depends on a parameter, such as dropping a term whose factor is 0, goes through `value` or
+/// `test`, which record it as a guard. Other values that pass all guards would have given the same graph.
 class Graph {
  public:
-  /// Thirty species that all react with one another take some 20,000.
+  /// Far above real use: thirty species that all react with one another take some 20,000 nodes.
   static constexpr int max_nodes = 2'000'000;
 
   Node constant(double value);
-  /// A constant with which the problem is easy at `easy`. Any such gives the Model a continuation.
-  Node parameter(double value, double easy);
+  Node parameter(const Parameter& parameter);
   Node x();
   Node t();
   /// A derivative of an unknown: u_xxt is `unknown(i, 2, 1)`.
@@ -94,8 +91,18 @@ class Graph {
   Node at(Node a, double place);
   Node table(const std::shared_ptr<const Rows>& rows, Node argument);
 
-  /// The value of an expression of constants and parameters alone.
-  [[nodiscard]] std::optional<double> value(Node node) const;
+  /// The value of an expression of constants and parameters alone. A guard holds it fixed.
+  [[nodiscard]] std::optional<double> value(Node node);
+  /// Whether such an expression's value has a property. A guard holds only the answer fixed.
+  [[nodiscard]] bool test(Node node, bool (*property)(double));
+  /// The parameters, with the values that `changes` has for their names.
+  [[nodiscard]] std::vector<Parameter> parameters(const ParameterValues& changes = {}) const;
+  /// The `value` that each node has with these parameters.
+  [[nodiscard]] std::vector<double> values(std::span<const Parameter> parameters) const;
+  [[nodiscard]] bool passes_guards(std::span<const Parameter> parameters) const;
+  /// The first `count` nodes, with other parameters and no guards.
+  [[nodiscard]] Graph copy(std::vector<Parameter> parameters, int count) const;
+
   [[nodiscard]] Term operator[](Node node) const { return terms_[node]; }
   [[nodiscard]] int size() const { return static_cast<int>(terms_.size()); }
   /// All that the roots are made of, themselves included, ascending.
@@ -111,8 +118,9 @@ class Graph {
   [[nodiscard]] bool is(Node node, double value) const {
     return terms_[node].op == Op::constant && terms_[node].value == value;
   }
+  /// True for a foldable zero, be it a literal or the value of parameters.
+  [[nodiscard]] bool vanishes(Node node);
   [[nodiscard]] Reading reading(Node node) const { return readings_[terms_[node].a]; }
-  [[nodiscard]] const std::vector<Parameter>& parameters() const { return parameters_; }
   [[nodiscard]] const std::vector<std::shared_ptr<const Rows>>& tables() const { return tables_; }
   [[nodiscard]] const std::vector<Source>& sources() const { return sources_; }
 
@@ -121,9 +129,13 @@ class Graph {
     std::size_t operator()(const Term& term) const;
     bool operator()(const Term& left, const Term& right) const;
   };
-  Node intern(const Term& term);
+  struct Guard {
+    Node node;
+    bool (*property)(double);  // Null stands for the value itself.
+  };
+  Node intern(Term term);
+  [[nodiscard]] double fold(const Term& term, double a, double b, double c) const;
   Node defer(Op op, Node a, double place);
-  Node look_up(Op op, Node argument, int table);
   Node simplify(Op op, Node a, Node b, Node c);
   Node simplify_product(Op op, Node a, Node b);
   Node power(Node base, double exponent);
@@ -133,6 +145,7 @@ class Graph {
   std::vector<Reading> readings_;
   std::map<std::tuple<Input::Kind, int, int, int, double, Side>, Node> inputs_;
   std::vector<Parameter> parameters_;
+  std::vector<Guard> guards_;
   std::vector<std::shared_ptr<const Rows>> tables_;
   std::vector<Source> sources_;
 };

@@ -1,3 +1,4 @@
+// A problem as the solvers see it: unknowns, residual functions, and where these are not smooth.
 #pragma once
 
 #include <functional>
@@ -27,14 +28,13 @@ struct MovingFeature {
   Range x;
 };
 
-/// A problem as the solvers see it. Lambdas and problem files are both turned into this.
-/// A second time derivative is no part of it: `u_tt` becomes the rate of a hidden unknown of order 0.
+/// It is of first order in time: `u_tt` becomes the rate of a hidden unknown of order 0.
 struct Model {
   std::string title;
   std::vector<Unknown> unknowns;
-  int hidden =
-      0;  ///< So many unknowns, the last, are not the user's, and are left out of tables and pictures.
+  int hidden = 0;  ///< So many unknowns, the last, are not the user's. Tables and pictures leave them out.
   std::vector<Scalar> scalars;
+  int hidden_scalars = 0;  ///< Likewise.
   Range domain;
   bool periodic = false;
   std::vector<Break> breaks;  ///< Ascending.
@@ -44,8 +44,8 @@ struct Model {
   /// The extents of the equations' smooth local features in x, and of the user's hints, by their lower ends.
   /// They may overlap.
   std::vector<Range> spots;
-  std::vector<MovingFeature>
-      moving_features;  ///< By time. Each time after the start is among the jumps or the kinks.
+  /// By time. Each time after the start is among the jumps or the kinks.
+  std::vector<MovingFeature> moving_features;
 
   /// A residual for each unknown, output i being paired with unknown i; then the integrands. An integrand
   /// reads no integral.
@@ -76,6 +76,10 @@ struct Model {
   [[nodiscard]] const std::string& name(int i) const {
     return i < size() ? unknowns[i].name : scalars[i - size()].name;
   }
+  /// The names of the user's unknowns, then of the user's scalars.
+  [[nodiscard]] std::vector<std::string> names() const;
+  /// The inverse of `name`, for those. Throws InputError for any other.
+  [[nodiscard]] int index(const std::string& wanted) const;
 };
 
 /// Limits, far above real use, past which a problem is refused.
@@ -84,5 +88,6 @@ inline constexpr int max_unknowns = 500;
 
 /// Throws InputError where the model breaks a rule above.
 void check(const Model& model);
+void check_domain(Range domain);
 
 }  // namespace dynacol::detail

@@ -1,5 +1,8 @@
+// The elementary operations of expressions, and the data that they refer to: parameters and tables.
 #pragma once
 
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,7 +12,7 @@ namespace dynacol::detail::engine {
 enum class Op : unsigned char {
   // Leaves. Their `a` and `b` are indices, not operands.
   constant,
-  parameter,  ///< A constant that continuation varies.
+  parameter,  ///< A constant that may change after compilation.
   x,
   t,
   all,          ///< A lambda's `u`.
@@ -41,10 +44,19 @@ enum class Op : unsigned char {
 }
 /// True for the operators on functions.
 [[nodiscard]] constexpr bool deferred(Op op) { return op >= Op::dx && op <= Op::integral; }
-[[nodiscard]] constexpr bool compares(Op op) { return op >= Op::less && op <= Op::equal; }
 
 /// The result of an operation from `negate` on.
 [[nodiscard]] double compute(Op op, double a, double b = 0, double c = 0);
+
+/// A constant that may change after compilation.
+struct Parameter {
+  std::string name;  ///< Empty for one that only continuation varies.
+  double value = 0;
+  std::optional<double> easy = {};  ///< Where continuation starts, if it varies this parameter.
+
+  friend bool operator==(const Parameter&, const Parameter&) = default;
+};
+using ParameterValues = std::map<std::string, double>;
 
 /// The data of a table: finite values at two or more ascending points.
 struct Rows {

@@ -1,8 +1,10 @@
+// Collects a problem's lambdas behind type erasure, and compiles them when a solver asks.
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <cstring>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <tuple>
@@ -25,28 +27,34 @@ enum class Role { equations, left, right, conditions, interface, stop_when, star
 /// Declared places and times.
 enum class Marks { jumps_in_x, jumps_in_t, hints };
 
-/// What the builders of both kinds of problem hold. It never changes, and copies share it.
+/// The state of a `bvp::Problem` or a `pde::Problem`. It never changes, and copies share it.
 class ProblemBuilder {
  public:
   ProblemBuilder(Outline outline, bool time_dependent);
-  /// A finished model, to which nothing can be added.
-  explicit ProblemBuilder(std::shared_ptr<const Model> model) : finished_(std::move(model)) {}
+  /// A finished model, to which nothing can be added. `change` serves `with` for its parameters.
+  using Change = std::function<ProblemBuilder(const ParameterValues&)>;
+  explicit ProblemBuilder(std::shared_ptr<const Model> model, ParameterValues values = {}, Change change = {})
+      : values_(std::move(values)), finished_(std::move(model)), change_(std::move(change)) {}
 
   [[nodiscard]] ProblemBuilder with(Role role, std::shared_ptr<const Body> body, double place = 0) const;
   [[nodiscard]] ProblemBuilder with(Marks kind, const std::vector<double>& places) const;
+  [[nodiscard]] ProblemBuilder with(const ParameterValues& values) const;
+  [[nodiscard]] ParameterValues parameters() const;
 
-  /// Runs the lambdas, and compiles them unless they do what they did the last time. Throws InputError.
+  /// Runs the lambdas, and compiles them unless a recent compilation serves. Throws InputError.
   [[nodiscard]] std::shared_ptr<const Model> model(std::optional<Range> time = {}) const;
 
   struct Contents;
 
  private:
   struct Shared;
-  explicit ProblemBuilder(Contents contents);
+  ProblemBuilder(Contents contents, ParameterValues values);
   [[nodiscard]] Contents contents() const;
 
   std::shared_ptr<const Shared> shared_;
+  ParameterValues values_;  // Those given to `with`; all, for a finished model.
   std::shared_ptr<const Model> finished_;
+  Change change_;
 };
 
 /// Appends what a lambda returned: a number, a formula, an equation, or any range or tuple of these.

@@ -1,3 +1,4 @@
+// Compiles further expressions of a solution, such as the columns of a table.
 #pragma once
 
 #include <memory>

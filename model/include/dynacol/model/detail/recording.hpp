@@ -1,8 +1,8 @@
+// The tape on which operator overloading records what a lambda does with its formulas.
 #pragma once
 
 #include <memory>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include <dynacol/model/detail/operation.hpp>
@@ -21,11 +21,11 @@ struct Step {
   friend bool operator==(const Step&, const Step&) = default;
 };
 
-/// What a lambda did with its formulas, along every way through its branches.
+/// What a lambda did with its formulas, along every path through its branches.
 struct Recording {
   std::vector<Step> steps;
   std::vector<double> constants;
-  std::vector<std::pair<double, double>> parameters;  ///< Each one's value, and where it is easy.
+  std::vector<Parameter> parameters;
   std::vector<double> places;
   std::vector<std::shared_ptr<const Rows>> tables;
   std::vector<int> results;

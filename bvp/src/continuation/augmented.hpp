@@ -1,3 +1,4 @@
+// The augmented system of pseudo-arclength continuation, in which the parameter is one more unknown.
 #pragma once
 
 #include <functional>
@@ -12,10 +13,10 @@ namespace dynacol::detail {
 
 /// The problems for the values of a parameter. The solver sees the parameter as a *coordinate*: its
 /// logarithm if the range spans decades, and otherwise itself.
-class Members {
+class ProblemFamily {
  public:
   /// Throws InputError unless the problems near the range's start have one form.
-  Members(std::function<bvp::Problem(double)> problem, Range range);
+  ProblemFamily(std::function<bvp::Problem(double)> problem, Range range);
 
   [[nodiscard]] double parameter(double coordinate) const;
   [[nodiscard]] Range coordinates() const { return coordinates_; }
@@ -38,14 +39,15 @@ class Members {
 
 /// The plane on which the next point of a branch is sought: `(u - origin) . normal = 0`, where the product
 /// is the mean over x for the unknowns, plus the sum for the scalars.
-struct Plane {
+struct Hyperplane {
   Piecewise origin;
   Piecewise normal;
 };
 
 /// The members as one model, whose last scalar is the coordinate and whose last condition is the plane. It is
 /// regular at a fold. Both arguments must outlast it, and the plane may change between solves.
-[[nodiscard]] std::shared_ptr<const Model> extended(Members& members, const Plane& plane, double tolerance);
+[[nodiscard]] std::shared_ptr<const Model> augmented(ProblemFamily& family, const Hyperplane& plane,
+                                                     double tolerance);
 
 /// Moves and stretches a mesh to a domain.
 void stretch_to(Range domain, Piecewise& pieces);

@@ -1,4 +1,6 @@
-#include "extended.hpp"
+// The augmented system's residuals and Jacobian. The derivative in the parameter is a forward difference.
+
+#include "augmented.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,11 +21,12 @@ constexpr double difference_step = 1e-7;
 
 /// A member's equations or conditions, with the coordinate as one more input and the plane as one more
 /// output. Unlike other functions it allocates, and so takes one caller at a time.
-class Extension final : public Function {
+class AugmentedFunction final : public Function {
  public:
-  Extension(Members& members, const Plane& plane, std::shared_ptr<const Function> Model::*part)
-      : members_(members), plane_(plane), part_(part) {
-    const Model& model = members.reference();
+  AugmentedFunction(ProblemFamily& family, const Hyperplane& plane,
+                    std::shared_ptr<const Function> Model::*part)
+      : family_(family), plane_(plane), part_(part) {
+    const Model& model = family.reference();
     if (model.*part) inner_ = (model.*part)->shape();
     shape_ = inner_;
     shape_.scratch = 0;
@@ -52,9 +55,9 @@ class Extension final : public Function {
     evaluate_plane(batch);
     if (batch.jacobian == nullptr) return;
     // The difference is taken into the range, where the problem surely exists.
-    const Range range = members_.coordinates();
+    const Range range = family_.coordinates();
     const double size =
-        members_.logarithmic() ? 1 : std::abs(coordinate) + least_share * std::abs(range.to - range.from);
+        family_.logarithmic() ? 1 : std::abs(coordinate) + least_share * std::abs(range.to - range.from);
     const double beside =
         coordinate + std::copysign(difference_step * size, (range.from + range.to) / 2 - coordinate);
     double* const* slopes = batch.jacobian + inner_.entries.size();
@@ -79,7 +82,7 @@ class Extension final : public Function {
                        double* const* jacobian) const {
     const std::size_t count = batch.count;
     if (inner_.outputs == 0) return;
-    const auto member = members_.at(coordinate);
+    const auto member = family_.at(coordinate);
     if (!member) {
       const auto spoil = [&](double* row) {
         std::fill_n(row, count, std::numeric_limits<double>::quiet_NaN());
@@ -89,7 +92,7 @@ class Extension final : public Function {
       return;
     }
     const Range own = member->domain;
-    const Range common = members_.reference().domain;
+    const Range common = family_.reference().domain;
     const double stretch = (own.to - own.from) / (common.to - common.from);
     const auto factor = [&](const Input& read) {
       return std::pow(stretch, read.kind == Kind::integral ? 1 : -read.dx);
@@ -115,7 +118,7 @@ class Extension final : public Function {
   }
 
   void evaluate_plane(const Batch& batch) const {
-    const Range domain = members_.reference().domain;
+    const Range domain = family_.reference().domain;
     double* sum = batch.outputs[inner_.outputs];
     std::fill_n(sum, batch.count, 0.0);
     for (std::size_t e = inner_.entries.size() + inner_.outputs; e < shape_.entries.size(); ++e) {
@@ -136,8 +139,8 @@ class Extension final : public Function {
     }
   }
 
-  Members& members_;
-  const Plane& plane_;
+  ProblemFamily& family_;
+  const Hyperplane& plane_;
   std::shared_ptr<const Function> Model::*part_;
   Shape inner_;
   Shape shape_;
@@ -150,14 +153,14 @@ class Extension final : public Function {
 
 }  // namespace
 
-std::shared_ptr<const Model> extended(Members& members, const Plane& plane, double tolerance) {
-  auto model = std::make_shared<Model>(members.reference());
-  const double width = std::abs(members.coordinates().to - members.coordinates().from);
+std::shared_ptr<const Model> augmented(ProblemFamily& family, const Hyperplane& plane, double tolerance) {
+  auto model = std::make_shared<Model>(family.reference());
+  const double width = std::abs(family.coordinates().to - family.coordinates().from);
   // An error in the logarithm is a relative one in the parameter.
-  model->scalars.push_back(members.logarithmic() ? Scalar{"the parameter", width, tolerance / width}
-                                                 : Scalar{"the parameter", least_share * width});
-  model->equations = std::make_shared<Extension>(members, plane, &Model::equations);
-  model->conditions = std::make_shared<Extension>(members, plane, &Model::conditions);
+  model->scalars.push_back(family.logarithmic() ? Scalar{"the parameter", width, tolerance / width}
+                                                : Scalar{"the parameter", least_share * width});
+  model->equations = std::make_shared<AugmentedFunction>(family, plane, &Model::equations);
+  model->conditions = std::make_shared<AugmentedFunction>(family, plane, &Model::conditions);
   model->start = model->exact = nullptr;
   model->continuation = nullptr;
   return model;
