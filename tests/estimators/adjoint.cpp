@@ -1,3 +1,5 @@
+// The adjoint estimator, against closed forms and the figures of Alekseev and Navon.
+
 #include <array>
 #include <cmath>
 #include <numbers>
@@ -110,6 +112,38 @@ TEST_CASE("a sensitivity to the start of a short pulse is as good as any other")
   const auto found = adjoint(pde::solve(pulsed(0.5), {0, 1}, {.tolerance = 1e-3}), Quantity::value(0, 0.5),
                              {.parameters = {{0.5, pulsed}}});
   CHECK(found.sensitivities[0] == Approx(-std::exp(-0.1 * pi * pi)).epsilon(1e-6));
+}
+
+TEST_CASE("the adjoint follows modes that grow, where the solution rests and takes long steps") {
+  const auto forced = [](double force) {
+    return pde::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
+        .equations(
+            [=](auto x, auto, auto u) { return u.t() == 0.003 * u.xx() + 3 * (u - x) + force * sin(pi * x); })
+        .left(zero)
+        .right([](auto u) { return u == 1; })
+        .initial([](auto x) { return x; });
+  };
+  const auto solution =
+      pde::solve(forced(0), {0, 4}, {.step = 2, .mesh = estimators::uniform_nodes(0, 1, 17)});
+  const auto found = adjoint(solution, Quantity::value(0, 0.5), {.parameters = {{0, forced}}});
+  const double rate = 3 - 0.003 * pi * pi;
+  CHECK(found.doubt == "");
+  CHECK(std::abs(found.corrected - 0.5) <= found.bound);
+  // Radau IIA misses a growth of e^3 in one step by 0.4%, so the solution's steps must have been bisected.
+  CHECK(found.sensitivities[0] == Approx(std::expm1(4 * rate) / rate).epsilon(0.03));
+}
+
+TEST_CASE("the adjoint improves on a solution that has the most Gauss points") {
+  const auto problem = bvp::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
+                           .equations([](auto u) { return u.xx() == 2500 * u; })
+                           .left([](auto u) { return u == 1; })
+                           .right([](auto u) { return u == std::exp(-50.0); });
+  const int points = GENERATE(7, 8, 10);
+  const auto solution =
+      bvp::solve(problem, {.mesh = estimators::uniform_nodes(0, 1, 5), .collocation_points = points});
+  const auto found = adjoint(solution, Quantity::value(0, 0.03));
+  check_estimate(found, std::exp(-1.5));
+  CHECK(found.contributions.size() == 4);
 }
 
 TEST_CASE("on the catalogue the bound holds and is tight, and the correction gains a digit", "[slow]") {

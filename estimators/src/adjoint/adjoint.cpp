@@ -1,3 +1,5 @@
+// The adjoint's public calls: they check a quantity, and gather the models that its sensitivities need.
+
 #include <dynacol/estimators/adjoint.hpp>
 
 #include <algorithm>

@@ -1,19 +1,23 @@
-// Our solutions and other codes' grid values, in the one form that the adjoint judges.
+// Converts our solutions, and other codes' grid values, to the form that the adjoint judges: space-time
+// slabs, and a function that interpolates the solution.
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
+#include <dynacol/bvp/detail/pattern.hpp>
+#include <dynacol/estimators/detail/adjoint.hpp>
+#include <dynacol/estimators/detail/algebra.hpp>
 #include <dynacol/estimators/detail/grid.hpp>
+#include <dynacol/lib/detail/periodic.hpp>
 
 #include "numerics/nodal.hpp"
-#include "space.hpp"
 
 namespace dynacol::detail {
 namespace {
 
-using adjoint::Vector;
+using algebra::Vector;
 using estimators::Level;
 
 // Grid values are judged on intervals of up to four of their cells: with 4 and 6 Gauss points, that is far
@@ -36,9 +40,8 @@ void require_solved(const Outcome& outcome) {
 Snapshot snapshot(const std::shared_ptr<const Model>& model, const Profile& profile) {
   return {[model, profile](int unknown, double x, int derivative, Side side) {
             const auto& pieces = profile.pieces();
-            return pieces.value(unknown,
-                                adjoint::wrapped(*model, x, {pieces.mesh.front(), pieces.mesh.back()}),
-                                derivative, side);
+            if (model->periodic) x = wrapped(x, {pieces.mesh.front(), pieces.mesh.back()});
+            return pieces.value(unknown, x, derivative, side);
           },
           profile.scalars()};
 }
@@ -151,7 +154,7 @@ Computed computed(const Model& model, std::vector<Level> levels, bool steady) {
     const int cells = static_cast<int>(x.size()) - 1;
     const int stride =
         std::max(std::clamp(cells / fewest_intervals, 1, cells_per_interval), cells / most_intervals);
-    return thinned(x, stride, model.domain, breaks);
+    return thinned(x, stride, model.domain, fixed_points(model));
   };
 
   Computed result{{}, grid_collocation_points, {}};

@@ -1,51 +1,58 @@
+// The forward sweep of the adjoint method, which improves a computed solution in a scheme of higher order.
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
-#include "collocation.hpp"
+#include "radau.hpp"
 
 namespace dynacol::detail::adjoint {
 
 inline constexpr const char* interruption = "the adjoint was interrupted";
 
-/// The two schemes that are richer than a computed solution's, and the forward sweep, in which the poorer of
-/// them improves that solution. It refers to its arguments.
+/// Two schemes of higher order than a computed solution's: the forward scheme, which improves that solution,
+/// and the backward scheme, of yet higher order, whose adjoint is solved. It refers to `computed`.
 class Forward {
  public:
-  Forward(const Model& model, const Computed& computed);
+  Forward(const std::shared_ptr<const Model>& model, const Computed& computed);
 
   /// Improves the solution, slab by slab. Returns why it could not, or nothing.
   [[nodiscard]] std::string sweep(const std::function<bool()>& cancelled);
-  /// The computed solution on slab n, as a state of the rich scheme.
-  [[nodiscard]] Vector sampled(int n) const;
-  /// After the sweep: the improved solution, likewise.
-  [[nodiscard]] Vector enriched(int n) const;
-  /// After the sweep: a goal's value in the poorer scheme.
+  /// Cuts slab n in two in time, for a step whose stages do not converge because a mode grows too much in it.
+  /// False if it has been cut too often.
+  [[nodiscard]] bool bisect(int n);
+  /// Sets the zero levels of a step on slab n to the computed solution.
+  [[nodiscard]] Levels computed(int n, const RadauStep& step, Levels levels) const;
+  /// After the sweep: sets them to the improved solution.
+  [[nodiscard]] Levels improved(int n, const RadauStep& step, Levels levels) const;
+  /// After the sweep: a goal's value in the forward scheme.
   [[nodiscard]] double value(const Goal& goal) const;
 
-  [[nodiscard]] const Space& rich() const { return rich_; }
+  [[nodiscard]] Scheme backward_scheme() const;
+  /// The computed solution's slabs, some bisected, with each interval cut into `parts()`.
+  [[nodiscard]] const std::vector<Slab>& slabs() const { return slabs_; }
+  [[nodiscard]] int parts() const { return parts_; }
   /// The largest size of each unknown and scalar.
   [[nodiscard]] const Vector& scales() const { return scales_; }
   [[nodiscard]] Range time() const { return {slabs_.front().t.from, slabs_.back().t.to}; }
   [[nodiscard]] int last() const { return static_cast<int>(slabs_.size()) - 1; }
-  [[nodiscard]] int intervals(int n) const { return static_cast<int>(slabs_[n].to.size()) - 1; }
 
  private:
-  [[nodiscard]] Space space(int extra_points, int stages) const;
-  // Level 0 of slab n. `previous` gives the last level of the slab before.
-  [[nodiscard]] Vector start(const Space& space, int n, const std::function<Vector()>& previous) const;
-  // Newton's method on one slab. It fails if it does not converge, or ends far from where it began.
-  [[nodiscard]] bool improve(const Collocation& collocation, Vector& state) const;
+  [[nodiscard]] Scheme scheme(int extra_points, int stages) const;
+  void project_stages(const RadauStep& step, Levels& levels) const;
+  void interpolate_stages(const Levels& known, Range part, const Vector& nodes, Levels& levels) const;
+  void start_improved(int n, Piecewise& level) const;
 
   const Model& model_;
   const Computed& computed_;
-  const std::vector<Slab>& slabs_;
-  Space poor_;
-  Space rich_;
+  int parts_;
+  std::vector<Slab> slabs_;
+  std::vector<int> bisections_;  // That made each slab.
   Vector scales_;
-  std::vector<Vector> improved_;  // The poorer scheme's state on each slab.
+  RadauStep step_;
+  std::vector<Levels> improved_;  // For each slab.
 };
 
 }  // namespace dynacol::detail::adjoint

@@ -1,10 +1,11 @@
-// The adjoint of a discretisation R(U) = 0 that is richer than the solver's, on the solver's own slabs. With
-// R'(U)^T a = Q'(U), the error of a quantity Q at any U near the truth is a . R(U), to first order.
+// The dual-weighted residual method, with the discrete adjoint of a scheme R(U) = 0 of higher order than the
+// solver's. If R'(U)^T a = Q'(U), the error of a quantity Q at any U near the truth is a . R(U), to first
+// order.
 //
-// Forwards, a somewhat richer scheme improves the computed solution: that takes the correction beyond first
-// order. Backwards, the adjoint of a yet richer one weights two residuals: that of the computed solution,
-// which shows where its error came from, and that of the improved one, which is the last correction and,
-// summed without its signs (Hoelder's inequality), the bound.
+// The forward sweep improves the computed solution, which takes the correction beyond first order. The
+// backward sweep weights two residuals: that of the computed solution, which shows where its error came from,
+// and that of the improved one, which is the last correction and, summed without its signs (Hoelder's
+// inequality), the bound.
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +13,12 @@
 #include <numeric>
 #include <utility>
 
+#include <fmt/core.h>
+
+#include <dynacol/lib/detail/denormals.hpp>
+
 #include "forward.hpp"
+#include "goal.hpp"
 #include "variants.hpp"
 
 namespace dynacol::detail::adjoint {
@@ -22,7 +28,8 @@ using algebra::plus;
 using estimators::QuantityEstimate;
 
 constexpr double unknown_value = std::numeric_limits<double>::quiet_NaN();
-// The bound holds if the richer scheme has at most 3/4 of the other's error, as it has even at a singularity.
+// The bound holds if the backward scheme has at most 3/4 of the other's error, as it has even at a
+// singularity.
 constexpr double safety = 3;
 // Near the cube root of the rounding unit, for central differences. A parameter that is 0 moves by a tenth of
 // it.
@@ -31,11 +38,10 @@ constexpr double parameter_step = 1e-5;
 class Sweeps {
  public:
   Sweeps(const Computed& computed, const Study& study)
-      : slabs_(computed.slabs),
-        goals_(study.base.goals),
+      : goals_(study.base.goals),
         model_(*study.base.model),
-        forward_(model_, computed),
-        rich_(forward_.rich()),
+        forward_(study.base.model, computed),
+        step_(study.base.model, forward_.backward_scheme(), forward_.scales()),
         fixed_time_(study.fixed_time),
         cancelled_(study.cancelled),
         results_(goals_.size()) {
@@ -44,12 +50,11 @@ class Sweeps {
       other_ = fit(*study.other);
       if (!other_) throw InputError("the other model must jump in time as often as this one");
     }
-    const Collocation end(model_, rich_, slabs_.back());
-    const auto state = forward_.sampled(forward_.last());
+    const Levels levels = forward_.computed(forward_.last(), step_, step_.begin(forward_.slabs().back()));
     const auto snapshot = computed.at(forward_.time().to);
     for (std::size_t g = 0; g < goals_.size(); ++g) {
       auto& result = results_[g];
-      result.value = end.value(goals_[g], state, nullptr, &snapshot);
+      result.value = goal_value(goals_[g], step_, levels, nullptr, &snapshot);
       result.error = result.corrected = unknown_value;
       result.sensitivities.assign(parameters_.size(), unknown_value);
       if (other_) result.model_error = unknown_value;
@@ -57,8 +62,9 @@ class Sweeps {
   }
 
   std::vector<QuantityEstimate> run() {
+    const FloatingMode mode(FloatingMode::flushing());
     auto failure = forward_.sweep(cancelled_);
-    if (failure.empty() && !backwards()) failure = interruption;
+    if (failure.empty()) failure = backwards();
     for (auto& result : results_) {
       if (!failure.empty()) {
         result = {{unknown_value, unknown_value, failure},   result.value,       unknown_value,
@@ -86,7 +92,7 @@ class Sweeps {
 
   [[nodiscard]] std::optional<Stretched> fit(Variant variant) const {
     if (fixed_time_) variant.time.reset();
-    return Stretched::fit(model_, forward_.time(), std::move(variant));
+    return Stretched::fit(model_, forward_, std::move(variant));
   }
 
   void add_parameter(const Study::Parameter& given) {
@@ -106,39 +112,39 @@ class Sweeps {
     }
   }
 
-  // The weighted residual, added up over each interval.
-  [[nodiscard]] Vector by_interval(int n, const System& system, const Vector& adjoint) const {
-    Vector sums(forward_.intervals(n));
-    for (std::size_t row = 0; row < adjoint.size(); ++row)
-      sums[system.intervals[row]] += adjoint[row] * system.residual[row];
+  // The weighted residual, added up over each of the computed solution's intervals.
+  [[nodiscard]] Vector by_interval(const StageRows& adjoint, const StageRows& residuals) const {
+    const Vector parts = step_.by_interval(adjoint, residuals);
+    Vector sums(parts.size() / forward_.parts());
+    for (std::size_t i = 0; i < parts.size(); ++i) sums[i / forward_.parts()] += parts[i];
     return sums;
   }
 
-  // Adds slab n's part to one goal's correction, bound and contributions.
-  void weigh(int n, const Vector& state, const System& system, const System& of_computed,
-             const Vector& adjoint, QuantityEstimate& result) const {
-    for (const double part : by_interval(n, system, adjoint)) {
+  // Adds the contributions that the computed solution's residuals on a slab make to a goal's error.
+  void attribute(const StageRows& adjoint, const StageRows& residuals, QuantityEstimate& result) const {
+    const Slab& slab = step_.slab();
+    const auto place = [&](std::size_t i) {
+      return std::midpoint(slab.from[i * forward_.parts()], slab.to[i * forward_.parts()]);
+    };
+    const Vector parts = by_interval(adjoint, residuals);
+    for (std::size_t i = parts.size(); i-- > 0;)
+      result.contributions.push_back({{place(i), place(i + 1)}, slab.t, parts[i]});
+  }
+
+  // Adds the improved solution's residuals on a slab to a goal's correction and bound.
+  void correct(const StageRows& adjoint, const StageRows& residuals, const Levels& levels,
+               QuantityEstimate& result) const {
+    for (const double part : by_interval(adjoint, residuals)) {
       result.corrected -= part;
       result.bound += safety * std::abs(part);
     }
-    const int size = rich_.size(forward_.intervals(n));
-    for (std::size_t row = 0; row < adjoint.size(); ++row) {
-      double terms = 0;
-      for (const auto& [column, value] : system.matrix[row]) terms += std::abs(value * state[size + column]);
-      result.bound += std::numeric_limits<double>::epsilon() * std::abs(adjoint[row]) * terms;
-    }
-    const auto& slab = slabs_[n];
-    const auto parts = by_interval(n, of_computed, adjoint);
-    for (int i = forward_.intervals(n) - 1; i >= 0; --i) {
-      const Range x{std::midpoint(slab.from[i], slab.to[i]), std::midpoint(slab.from[i + 1], slab.to[i + 1])};
-      result.contributions.push_back({x, slab.t, parts[i]});
-    }
+    result.bound += std::numeric_limits<double>::epsilon() * step_.size_of_terms(adjoint, levels);
   }
 
   // Adds slab n's part to the sensitivities, and to the quantities of the other model.
-  void vary(int n, const Vector& state, const std::vector<Vector>& adjoints) {
-    const auto lagrangian = [&](const std::optional<Stretched>& variant) {
-      return variant ? variant->lagrangian(rich_, slabs_[n], state, adjoints, n == 0, n == forward_.last())
+  void vary(int n, const Levels& levels, const std::vector<StageRows>& adjoints) {
+    const auto lagrangian = [&](std::optional<Stretched>& variant) {
+      return variant ? variant->lagrangian(step_.slab(), levels, adjoints, n == 0, n == forward_.last())
                      : Vector(goals_.size(), unknown_value);
     };
     for (std::size_t p = 0; p < parameters_.size(); ++p) {
@@ -149,50 +155,59 @@ class Sweeps {
     other_values_ = plus(std::move(other_values_), 1, lagrangian(other_));
   }
 
-  // Starts the figures of each goal from the improved solution, and returns the goals' gradients.
-  std::vector<Vector> begin_backwards() {
-    const auto state = forward_.enriched(forward_.last());
-    std::vector<Vector> gradients(goals_.size(), Vector(state.size()));
-    for (std::size_t g = 0; g < goals_.size(); ++g) {
-      auto& result = results_[g];
-      result.corrected = Collocation(model_, rich_, slabs_.back()).value(goals_[g], state, &gradients[g]);
-      // The two schemes also differ in the quadrature of the goal itself.
-      const double poorer = forward_.value(goals_[g]);
-      result.bound = safety * (std::abs(result.corrected - poorer) +
-                               std::numeric_limits<double>::epsilon() * std::abs(poorer));
-      std::ranges::fill(result.sensitivities, 0);
-    }
-    other_values_.assign(goals_.size(), 0);
-    return gradients;
+  // Starts a goal's figures from the improved solution on the last slab, and adds the goal's gradient.
+  void begin_backwards(const Goal& goal, const Levels& levels, Levels& gradient,
+                       QuantityEstimate& result) const {
+    result.corrected = goal_value(goal, step_, levels, &gradient);
+    // The two schemes also differ in the quadrature of the goal itself.
+    const double forward = forward_.value(goal);
+    result.bound = safety * (std::abs(result.corrected - forward) +
+                             std::numeric_limits<double>::epsilon() * std::abs(forward));
+    std::ranges::fill(result.sensitivities, 0);
   }
 
-  // False if it was cancelled.
-  bool backwards() {
-    auto gradients = begin_backwards();
-    for (int n = forward_.last(); n >= 0; --n) {
-      if (cancelled_ && cancelled_()) return false;
-      const Collocation collocation(model_, rich_, slabs_[n]);
-      const int size = collocation.level_size();
-      const auto state = forward_.enriched(n);
-      const auto system = collocation.assemble(state, true);
-      const auto of_computed = collocation.assemble(forward_.sampled(n), false);
-      const auto lu = collocation.factor(system, forward_.scales());
-      const auto transfer = n > 0 ? rich_.transfer(model_, slabs_[n - 1].to, slabs_[n].from) : Sparse();
-      std::vector<Vector> adjoints;
-      for (std::size_t g = 0; g < goals_.size(); ++g) {
-        auto& gradient = gradients[g];
-        const auto& adjoint =
-            adjoints.emplace_back(lu.solve_transposed({gradient.begin() + size, gradient.end()}));
-        weigh(n, state, system, of_computed, adjoint, results_[g]);
-        if (n == 0) continue;
-        // What level 0 does to the goal is the gradient at the last level of the slab before.
-        gradient.resize(size);
-        const int before = rich_.size(forward_.intervals(n - 1));
-        gradient = algebra::transpose_times(
-            transfer, plus(gradient, -1, algebra::transpose_times(system.past, adjoint, size)), before);
-        gradient.insert(gradient.begin(), static_cast<std::size_t>(before) * rich_.stages(), 0);
+  // Takes the adjoints back through slab n. `later` holds each goal's gradient at the start of the slab
+  // after, and then of this one. False, with nothing added, if the stages do not converge.
+  bool step_back(int n, std::vector<Piecewise>& later) {
+    const Levels zero = step_.begin(forward_.slabs()[n]);
+    const StageRows of_computed = step_.residuals(forward_.computed(n, step_, zero));
+    const Levels levels = forward_.improved(n, step_, zero);
+    const StageRows of_improved = step_.residuals(levels, true);
+    std::vector<StageRows> adjoints;
+    std::vector<Piecewise> at_start;
+    for (std::size_t g = 0; g < goals_.size(); ++g) {
+      Levels gradient = zero;
+      if (n == forward_.last()) {
+        begin_backwards(goals_[g], levels, gradient, results_[g]);
+      } else {
+        transfer_transposed(model_, later[g], gradient.back());
       }
-      vary(n, state, adjoints);
+      if (adjoints.emplace_back(step_.multipliers(gradient)).empty()) return false;
+      at_start.push_back(std::move(gradient[0]));
+    }
+    later = std::move(at_start);
+    for (std::size_t g = 0; g < goals_.size(); ++g) {
+      correct(adjoints[g], of_improved, levels, results_[g]);
+      attribute(adjoints[g], of_computed, results_[g]);
+    }
+    vary(n, levels, adjoints);
+    return true;
+  }
+
+  // Returns why it could not finish, or nothing.
+  std::string backwards() {
+    other_values_.assign(goals_.size(), 0);
+    std::vector<Piecewise> later;
+    for (int n = forward_.last(); n >= 0;) {
+      if (cancelled_ && cancelled_()) return interruption;
+      if (step_back(n, later)) {
+        --n;
+      } else if (forward_.bisect(n)) {
+        ++n;
+      } else {
+        return fmt::format("the adjoint does not converge at t = {:.6g}, where the solution is too unstable",
+                           step_.slab().t.to);
+      }
     }
     for (std::size_t g = 0; g < goals_.size(); ++g) {
       auto& result = results_[g];
@@ -200,14 +215,13 @@ class Sweeps {
       if (other_) result.model_error = result.corrected - other_values_[g];
       std::ranges::reverse(result.contributions);
     }
-    return true;
+    return {};
   }
 
-  const std::vector<Slab>& slabs_;
   const std::vector<Goal>& goals_;
   const Model& model_;
   Forward forward_;
-  const Space& rich_;
+  RadauStep step_;  // Of the backward scheme.
   bool fixed_time_;
   std::function<bool()> cancelled_;
   std::vector<Parameter> parameters_;

@@ -1,9 +1,13 @@
+// Evaluates the Lagrangian of another model on a piecewise linear map of the computed solution's slabs.
+
 #include "variants.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
+
+#include "goal.hpp"
 
 namespace dynacol::detail::adjoint {
 namespace {
@@ -36,7 +40,8 @@ double Stretched::Map::operator()(double at) const {
   return std::lerp(to[i], to[i + 1], (at - from[i]) / (from[i + 1] - from[i]));
 }
 
-std::optional<Stretched> Stretched::fit(const Model& base, Range time, Variant variant) {
+std::optional<Stretched> Stretched::fit(const Model& base, const Forward& forward, Variant variant) {
+  const Range time = forward.time();
   const Model& model = *variant.model;
   if (!same_layout(base, model)) return {};
   const Range other_time = variant.time.value_or(time);
@@ -51,6 +56,7 @@ std::optional<Stretched> Stretched::fit(const Model& base, Range time, Variant v
   inside(base.jumps, time, result.t_.from);
   inside(model.jumps, other_time, result.t_.to);
   if (result.t_.from.size() != result.t_.to.size()) return {};
+  result.step_ = std::make_unique<RadauStep>(variant.model, forward.backward_scheme(), forward.scales());
   result.variant_ = std::move(variant);
   return result;
 }
@@ -66,20 +72,24 @@ double Stretched::strain() const {
   return most;
 }
 
-Vector Stretched::lagrangian(const Space& space, const Slab& slab, Vector state,
-                             const std::vector<Vector>& adjoints, bool first, bool last) const {
+Vector Stretched::lagrangian(const Slab& slab, const Levels& levels, const std::vector<StageRows>& adjoints,
+                             bool first, bool last) {
   Slab stretched{{t_(slab.t.from), t_(slab.t.to)}, slab.from, slab.to};
   for (double& x : stretched.from) x = x_(x);
   for (double& x : stretched.to) x = x_(x);
-  if (first && !space.steady()) {
-    std::ranges::copy(space.start(*variant_.model, stretched.from, stretched.t.from), state.begin());
+  Levels moved = step_->begin(stretched);
+  for (std::size_t level = 0; level < levels.size(); ++level) {
+    if (level == 0 && first && !step_->steady()) {
+      project_initial_values(*variant_.model, stretched.t.from, moved[0]);
+    } else {
+      add_multiple(1, levels[level], moved[level]);
+    }
   }
-  const Collocation collocation(*variant_.model, space, stretched);
-  const auto residual = collocation.assemble(state, false).residual;
+  const StageRows residuals = step_->residuals(moved);
   Vector result;
   for (std::size_t g = 0; g < adjoints.size(); ++g) {
-    result.push_back((last ? collocation.value(variant_.goals[g], state) : 0) -
-                     algebra::dot(adjoints[g], residual));
+    double& sum = result.emplace_back(last ? goal_value(variant_.goals[g], *step_, moved) : 0);
+    for (std::size_t j = 0; j < residuals.size(); ++j) sum -= algebra::dot(adjoints[g][j], residuals[j]);
   }
   return result;
 }

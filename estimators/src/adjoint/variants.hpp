@@ -1,9 +1,11 @@
+// A model's neighbours, whose quantities follow from the Lagrangian Q - a . R without being solved for.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
-#include "collocation.hpp"
+#include "forward.hpp"
 
 namespace dynacol::detail::adjoint {
 
@@ -12,12 +14,13 @@ namespace dynacol::detail::adjoint {
 class Stretched {
  public:
   /// Empty if the variant has other unknowns, orders, breaks or jumps than the base.
-  [[nodiscard]] static std::optional<Stretched> fit(const Model& base, Range time, Variant variant);
+  [[nodiscard]] static std::optional<Stretched> fit(const Model& base, const Forward& forward,
+                                                    Variant variant);
 
   /// The goals' values less the residual of one slab weighted by their adjoints. Summed over the slabs, that
   /// is the variant's quantity, to first order. The goals' values are taken in the last slab only.
-  [[nodiscard]] Vector lagrangian(const Space& space, const Slab& slab, Vector state,
-                                  const std::vector<Vector>& adjoints, bool first, bool last) const;
+  [[nodiscard]] Vector lagrangian(const Slab& slab, const Levels& levels,
+                                  const std::vector<StageRows>& adjoints, bool first, bool last);
 
   /// The largest share by which a part of the domain, or of the run, is stretched.
   [[nodiscard]] double strain() const;
@@ -29,6 +32,7 @@ class Stretched {
     [[nodiscard]] double operator()(double at) const;
   };
   Variant variant_;
+  std::unique_ptr<RadauStep> step_;
   Map x_;
   Map t_;
 };

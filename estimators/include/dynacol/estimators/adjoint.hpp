@@ -1,3 +1,4 @@
+// Goal-oriented error estimation by the adjoint-weighted residual: a correction, a bound and sensitivities.
 #pragma once
 
 #include <functional>

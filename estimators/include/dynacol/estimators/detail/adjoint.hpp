@@ -1,3 +1,5 @@
+// What the adjoint estimator is given: a computed solution as space-time slabs, quantities, and model
+// variants.
 #pragma once
 
 #include <functional>
