@@ -1,4 +1,4 @@
-// A model's names, and the checks that it is complete and consistent.
+// A model's names, and the checks of its domain, scales and tolerances.
 
 #include <dynacol/model/detail/model.hpp>
 
@@ -15,64 +15,6 @@ void check_accuracy(const std::string& name, double scale, double tolerance) {
   }
   if (std::isnan(tolerance) || tolerance < 0 || tolerance >= 1) {
     throw InputError(fmt::format("the tolerance of {} is {}; it must lie between 0 and 1", name, tolerance));
-  }
-}
-
-void check_unknowns(const Model& model) {
-  if (model.unknowns.empty() || model.size() > max_unknowns) {
-    throw InputError(fmt::format("there are {} unknowns; a problem has 1 to {}", model.size(), max_unknowns));
-  }
-  for (const auto& unknown : model.unknowns) {
-    if (unknown.order < 0 || unknown.order > max_order) {
-      throw InputError(
-          fmt::format("the order of {} is {}; it must be 0 to {}", unknown.name, unknown.order, max_order));
-    }
-    check_accuracy(unknown.name, unknown.scale, unknown.tolerance);
-  }
-  for (const auto& scalar : model.scalars) check_accuracy(scalar.name, scalar.scale, scalar.tolerance);
-}
-
-void check_places(const Model& model) {
-  const Range domain = model.domain;
-  double previous = domain.from;
-  for (const auto& place : model.breaks) {
-    if (std::isnan(place.x) || place.x <= previous || place.x >= domain.to) {
-      throw InputError(
-          fmt::format("there is a jump or an interface at x = {}; each must lie inside the domain [{}, {}], "
-                      "at a place of its own",
-                      place.x, domain.from, domain.to));
-    }
-    previous = place.x;
-  }
-  for (const auto& function : {model.equations, model.conditions, model.stop_when}) {
-    if (!function) continue;
-    for (const Input& input : function->shape().inputs) {
-      const bool inside = input.x >= domain.from && input.x <= domain.to;
-      if (input.kind == Input::Kind::point && !inside) {
-        throw InputError(fmt::format("{} is read at x = {}, which is outside the domain [{}, {}]",
-                                     model.name(input.index), input.x, domain.from, domain.to));
-      }
-    }
-  }
-}
-
-void check_counts(const Model& model) {
-  if (!model.equations || model.equations->shape().outputs < model.size()) {
-    throw InputError(fmt::format("there are {} equations for {} unknowns; each unknown needs one",
-                                 model.equations ? model.equations->shape().outputs : 0, model.size()));
-  }
-  int orders = 0;
-  for (const auto& unknown : model.unknowns) orders += model.periodic ? 0 : unknown.order;
-  int released = 0;
-  for (const auto& place : model.breaks) released += static_cast<int>(place.released.size());
-  const int scalars = static_cast<int>(model.scalars.size());
-  const int given = model.conditions ? model.conditions->shape().outputs : 0;
-  if (given != orders + scalars + released) {
-    throw InputError(fmt::format(
-        "the problem has {} conditions and needs {}: {} for the orders of the unknowns{}, {} for scalars and "
-        "{} at interfaces",
-        given, orders + scalars + released, orders, model.periodic ? " (the domain is periodic)" : "",
-        scalars, released));
   }
 }
 
@@ -110,10 +52,11 @@ int Model::index(const std::string& wanted) const {
 }
 
 void check(const Model& model) {
-  check_domain(model.domain);
-  check_unknowns(model);
-  check_counts(model);
-  check_places(model);
+  if (!model.equations) throw InputError("the problem has no equations");
+  if (model.size() > max_unknowns)  // The hidden ones count too.
+    throw InputError(fmt::format("there are {} unknowns; a problem has 1 to {}", model.size(), max_unknowns));
+  for (const auto& unknown : model.unknowns) check_accuracy(unknown.name, unknown.scale, unknown.tolerance);
+  for (const auto& scalar : model.scalars) check_accuracy(scalar.name, scalar.scale, scalar.tolerance);
 }
 
 }  // namespace dynacol::detail
