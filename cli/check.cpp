@@ -1,3 +1,5 @@
+// dynacol check: reads a problem file, and prints how it was understood.
+
 #include <fmt/core.h>
 
 #include <dynacol/problems/detail/file.hpp>

@@ -1,3 +1,5 @@
+// What the subcommands share: lists of numbers, checks of output paths, and CSV cells.
+
 #include "command.hpp"
 
 #include <cmath>
@@ -14,8 +16,7 @@ namespace {
 
 constexpr double max_list_length = 1e7;
 
-/// Point i of `count`. Where a shorter decimal is as near as rounding allows, that: 0.3, not
-/// 0.30000000000000004.
+/// Point i of `count`, as a short decimal where one is within rounding: 0.3, not 0.30000000000000004.
 double list_point(double from, double to, int i, int count) {
   if (i == 0) return from;
   if (i == count - 1) return to;

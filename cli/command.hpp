@@ -1,3 +1,4 @@
+// The interface of a subcommand. Each is one file, with a class derived from Command and a line in main.cpp.
 #pragma once
 
 #include <cstdint>
@@ -10,7 +11,6 @@
 
 #include <dynacol/lib/types.hpp>
 
-/// The `dynacol` command. A subcommand is one file, with a class derived from Command and a line in main.cpp.
 namespace dynacol::command {
 
 /// Exit statuses. Throwing InputError gives the last.

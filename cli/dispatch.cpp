@@ -1,3 +1,5 @@
+// Parses the command line with CLI11, and runs the subcommand that it names.
+
 #include <cmath>
 #include <cstdio>
 #include <limits>
@@ -67,7 +69,7 @@ void declare(CLI::App& app, const Flag& flag) {
   }
 }
 
-/// Refuses the first argument that nothing took.
+/// Throws InputError for the first argument that matches no flag.
 void refuse_extras(const std::vector<std::string>& extras, const std::vector<std::string>& known,
                    const std::string& program) {
   for (const auto& extra : extras) {

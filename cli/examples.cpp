@@ -1,3 +1,5 @@
+// dynacol examples: lists the built-in problem files, or prints one.
+
 #include "examples.hpp"
 
 #include <fmt/core.h>

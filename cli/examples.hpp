@@ -1,3 +1,4 @@
+// The problem files that are built into the command.
 #pragma once
 
 #include <string_view>

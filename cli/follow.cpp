@@ -107,7 +107,7 @@ class Follow final : public Command {
         const auto values = columns({point.solution.mesh().data(), 1}, {0, point.solution});
         for (std::size_t j = 0; j < names.size(); ++j) gauges[j].values.push_back(values[j][0]);
       } catch (const InputError&) {
-        // A domain that shrinks can leave a point value behind.
+        // The place of a point value may lie outside the domain at this value of the parameter.
         for (Gauge& gauge : gauges) gauge.values.push_back(std::numeric_limits<double>::quiet_NaN());
       }
     }

@@ -1,3 +1,5 @@
+// Writes JSON through nlohmann/json, which no other file of the command includes.
+
 #include "json.hpp"
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// JSON values for the command's summaries.
 #pragma once
 
 #include <concepts>
@@ -10,7 +11,7 @@
 
 namespace dynacol::command {
 
-/// A JSON value to be written: `summary["steps"] = 12`. It keeps the JSON library in one source file.
+/// A JSON value to be written: `summary["steps"] = 12`.
 class Json {
  public:
   using Array = std::vector<Json>;

@@ -1,3 +1,5 @@
+// The dynacol command: its list of subcommands, and the exit status for each kind of exception.
+
 #include <csignal>
 #include <cstdio>
 #include <exception>

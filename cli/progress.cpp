@@ -1,3 +1,5 @@
+// Handles Ctrl-C and SIGTERM, and draws the progress line.
+
 #include "progress.hpp"
 
 #include <sys/ioctl.h>
@@ -14,12 +16,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// A shorter run needs no sign of life, and the eye follows no faster change.
+// The line appears only in runs longer than this, and changes no faster than can be read.
 constexpr auto first_shown = 1s;
 constexpr auto refresh = 100ms;
 // `timeout` and some shells send one signal twice. A person's second key press comes later than this.
 constexpr std::chrono::milliseconds echo = 250ms;
-// SIGTERM must end even a run whose present step never does.
+// SIGTERM must end a run even if its present step never finishes.
 constexpr unsigned grace_seconds = 10;
 
 std::atomic<std::int64_t> signalled_at{-1};  // In milliseconds.

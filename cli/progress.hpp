@@ -1,3 +1,4 @@
+// Interrupts and the progress line of a long run.
 #pragma once
 
 #include <chrono>

@@ -46,7 +46,7 @@ template <class Value>
 Finding finding(const std::string& name, const estimators::Extrapolation<Value>& found) {
   Finding result{name,        found.observed_order,     found.gci,           found.convergence,
                  found.doubt, numbers(found.corrected), numbers(found.error)};
-  // A formal order gives a limit even for results that have none.
+  // With a formal order given, extrapolation yields a number even where the results do not converge.
   if (std::isnan(found.gci)) {
     std::ranges::fill(result.extrapolated, not_known);
     std::ranges::fill(result.error, not_known);

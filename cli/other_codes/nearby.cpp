@@ -185,7 +185,7 @@ class Nearby : public Command {
         for (const double error : found.error.values[u]) largest_[u] = std::max(largest_[u], std::abs(error));
       }
       errors_.push_back(std::move(found.error));
-      doubt_ = found.doubt;  // The last time's: at the first there is no error to judge.
+      doubt_ = found.doubt;  // Keeps the last time's, as the first has no error yet.
     }
   }
 

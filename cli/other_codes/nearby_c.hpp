@@ -1,3 +1,4 @@
+// Writes a nearby problem as C source, for another code to solve.
 #pragma once
 
 #include <string>

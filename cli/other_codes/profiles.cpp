@@ -30,7 +30,7 @@ std::vector<const std::vector<double>*> find_columns(const detail::DataTable& ta
   };
   const auto named = [&](const std::string& name) { return place(name) < std::ssize(table.header); };
   const bool by_name = std::ranges::all_of(names, named);
-  // Without all the names, the order must do; and no name may say otherwise.
+  // If the header lacks a name, columns go by position, and the names that it has must agree with that.
   bool in_order = table.columns.size() == names.size();
   for (int i = 0; i < std::ssize(names); ++i)
     in_order = in_order && (!named(names[i]) || place(names[i]) == i);

@@ -1,3 +1,4 @@
+// Reads other codes' solutions from tables, and extrapolates from them.
 #pragma once
 
 #include <string>

@@ -19,7 +19,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 using detail::State;
 
-/// The work that a kill may cost.
+/// The time between saves, and so the most work that is lost if the process is killed.
 constexpr std::chrono::seconds save_interval{2};
 /// A large state is saved less often, so that solving takes at least this many times as long as saving.
 constexpr int work_per_save = 10;
@@ -142,7 +142,7 @@ class Restarts final : public Feature {
   std::string checkpoint_;
   std::string resume_;
   Clock::time_point next_save_;  // The first step is saved at once.
-  std::string trouble_;          // With the last save.
+  std::string trouble_;          // Why the last save failed, if it did.
   std::vector<std::string> notes_;
 };
 

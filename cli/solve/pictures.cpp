@@ -1,3 +1,5 @@
+// dynacol solve --plot: draws the chosen columns and the mesh.
+
 #include <algorithm>
 #include <filesystem>
 

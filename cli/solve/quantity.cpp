@@ -20,7 +20,7 @@ namespace {
 using estimators::QuantityEstimate;
 using problems::File;
 
-/// What both commands ask, and how they report it.
+/// The flags and the report that `solve --quantity` and `adjoint` share.
 class Questions {
  public:
   Flags flags(bool required) {
@@ -37,7 +37,7 @@ class Questions {
 
   [[nodiscard]] bool any() const { return !names_.empty(); }
 
-  /// Checks the questions against the problem, and adds to the inputs.
+  /// Checks the flags against the problem, and adds to the inputs.
   void prepare(const File& file, std::vector<std::string>& inputs) {
     if (!any() && !other_path_.empty()) throw InputError("--other-model needs --quantity");
     if (!any()) return;
@@ -117,7 +117,7 @@ class Questions {
     return all;
   }
 
-  /// They refer to this.
+  /// The results refer to this object, and must not outlast it.
   void add_figures(std::map<std::string, std::function<plots::detail::Figure()>>& figures) const {
     for (std::size_t q = 0; q < results_.size(); ++q) {
       if (results_[q].contributions.empty()) continue;

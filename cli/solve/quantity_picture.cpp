@@ -1,3 +1,5 @@
+// Sums the adjoint-weighted residuals over a grid of cells, and draws them.
+
 #include "quantity_picture.hpp"
 
 #include <algorithm>
@@ -15,7 +17,7 @@ namespace plot = plots::detail;
 // Cells of a few pixels each, so that a front too thin to see still shows.
 constexpr int columns = 160;
 constexpr int rows = 100;
-// What lies this many decades below the largest source is of no account.
+// The colour scale ends this many decades below the largest source.
 constexpr double decades = 3;
 
 // Calls `use(cell, share)` for each of `count` equal cells of `whole` that `part` overlaps. Cells wrap round.

@@ -1,3 +1,4 @@
+// The picture of where a quantity's error arose.
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// Runs one solve, with the optional steps that flags add, and fills in its summary.
+
 #include <algorithm>
 #include <chrono>
 #include <cmath>
@@ -9,7 +11,7 @@
 namespace dynacol::command {
 namespace {
 
-/// Solves from nothing, and returns the wall time.
+/// Solves once, and returns the wall time.
 double solve_once(Run& run, const Features& features) {
   run.pde.reset();
   run.bvp.reset();
@@ -120,7 +122,7 @@ void solve(Run& run, const Features& features, int repeat) {
 
 std::vector<double> output_times(const Run& run) {
   if (run.bvp) {
-    // A failure that only missed the tolerance has a result worth keeping. A last iterate has none.
+    // A solve that only missed the tolerance is still reported. The last iterate of a failed one is not.
     const bool answer = run.bvp->unknowns() > 0 && (run.bvp->ok() || run.bvp->error_estimate < 1);
     return answer ? std::vector{0.0} : std::vector<double>();
   }

@@ -1,3 +1,5 @@
+// dynacol solve: prepares a run, solves it, and writes its outputs.
+
 #include "solve.hpp"
 
 #include <algorithm>

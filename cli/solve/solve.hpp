@@ -1,3 +1,4 @@
+// The steps of one solve from a problem file, which `solve` and `sweep` share.
 #pragma once
 
 #include <cstdint>

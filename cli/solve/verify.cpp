@@ -22,7 +22,7 @@ using plots::detail::Style;
 // More rows, or more curves in a panel, could not be read.
 constexpr std::size_t most_columns = 4;
 constexpr std::size_t most_times = 4;
-// The error's axis reaches down to this fraction of the estimate: what lies below matters to nobody.
+// The error's axis reaches down to this fraction of the estimate.
 constexpr double shown_depth = 1e-4;
 // The error changes sign several times in each interval, so its envelope is drawn, over so many samples.
 constexpr std::size_t envelope_samples = 8;
@@ -47,7 +47,7 @@ plots::detail::Series envelope(const Verification& found, std::size_t time, std:
   return series;
 }
 
-/// The part of the domain where something varies or errs, with a margin.
+/// The part of the domain where the solution varies or has an error, with a margin.
 Range active_part(const Verification& found, double estimate) {
   // Less than these fractions, of the scale and of the estimate, would not catch the eye.
   constexpr double visible_change = 1e-3;

@@ -1,3 +1,5 @@
+// Parses --vary, and numbers the points of the Cartesian product of its lists.
+
 #include "combinations.hpp"
 
 #include <algorithm>
@@ -12,7 +14,7 @@
 namespace dynacol::command {
 namespace {
 
-/// The journal's index of this many takes most of a gigabyte; more is a slip in a count.
+/// The journal's index of this many runs takes most of a gigabyte, so a larger count is taken for a typo.
 constexpr std::size_t most_runs = 10'000'000;
 
 std::string name_in(const std::string& assignment) {

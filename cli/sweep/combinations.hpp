@@ -1,3 +1,4 @@
+// The grid of parameter values over which a sweep runs.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,5 @@
+// Appends checksummed records to the journal, and reads back those that are whole.
+
 #include "journal.hpp"
 
 #include <fcntl.h>
@@ -87,7 +89,7 @@ void Journal::open_and_lock() {
   if (descriptor_ < 0) refuse("open", path_);
   if (std::error_code error; !std::filesystem::is_regular_file(path_, error))
     throw InputError(fmt::format("the journal '{}' must be an ordinary file", path_));
-  // Some clusters' file systems have no locks; there we go without.
+  // Some clusters' file systems have no locks; there the journal is used without one.
   if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
     throw InputError(fmt::format("'{}' is in use by a sweep that is still running", path_));
 }
@@ -100,7 +102,7 @@ void Journal::read_all(const std::vector<std::string>& identity) {
   check_identity(path_, line, identity);
   if (file.eof()) return;
   end_ = line.size() + 1;
-  // A record that a kill or a power cut tore ends what can be trusted; the runs from there on are done again.
+  // Reading stops at the first incomplete or damaged record. The runs from there on are done again.
   const std::size_t size = std::filesystem::file_size(path_);
   while (std::getline(file, line) && !file.eof()) {
     std::size_t run = 0;

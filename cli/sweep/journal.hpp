@@ -1,3 +1,4 @@
+// An append-only log of a sweep's finished runs, from which an interrupted sweep goes on.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// The little that a sweep needs of MPI: messages of text between processes.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// Messages between processes, by MPI.
+
 #include <mpi.h>
 
 #include <algorithm>
@@ -12,8 +14,7 @@
 namespace dynacol::sweep {
 namespace {
 
-/// MPI's blocking calls spin, and would take a core from a solve; so we look, and sleep. The naps grow, so
-/// that short runs are answered promptly and long ones are not disturbed.
+/// Polls with exponential backoff. MPI's blocking calls spin, and would take a core from a solve.
 constexpr std::chrono::microseconds shortest_nap{20};
 constexpr std::chrono::microseconds longest_nap{1000};
 

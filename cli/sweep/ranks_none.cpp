@@ -1,3 +1,5 @@
+// Takes the place of ranks_mpi.cpp in a build without MPI.
+
 #include "ranks.hpp"
 
 namespace dynacol::sweep {

@@ -18,7 +18,7 @@
 namespace dynacol::command {
 namespace {
 
-/// More threads than any machine has cores is a slip.
+/// More threads than this are taken for a typo.
 constexpr int most_jobs = 1024;
 /// Failures and warnings that are shown; the summary has them all.
 constexpr std::size_t most_complaints = 20;
@@ -110,7 +110,7 @@ class Sweep final : public Command {
   }
 
  private:
-  /// Those that the results depend on.
+  /// The flags that the results depend on.
   Flags defining_flags() {
     Flags all = request_.flags();
     all.insert(all.begin() + 1, {"--vary NAME=LIST",

@@ -1,3 +1,5 @@
+// Solves one combination of a sweep, and turns the outcome into rows and a summary.
+
 #include "sweep_run.hpp"
 
 #include <algorithm>
@@ -15,7 +17,7 @@ std::unique_ptr<Feature> make_verify(bool asked);
 
 namespace {
 
-/// If so many runs, spread over the sweep, all have bad input, the fault lies in the flags.
+/// If this many runs, spread over the sweep, all have bad input, the whole sweep is refused.
 constexpr std::size_t most_trials = 200;
 
 /// Adds a last cell to each line.
@@ -104,7 +106,7 @@ std::optional<RunResult> SweepRuns::operator()(std::size_t index) const {
   try {
     summary = solve_into(index, result);
   } catch (const std::exception& error) {
-    // Values that make the problem senseless, or too large for the memory, spoil this run alone.
+    // Values that make the problem invalid, or too large for the memory, fail this run alone.
     result = {false, error.what()};
     summary["status"] = "failed";
     summary["message"] = result.message;

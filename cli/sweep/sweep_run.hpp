@@ -1,3 +1,4 @@
+// The single runs of a sweep, and their results.
 #pragma once
 
 #include <cstddef>

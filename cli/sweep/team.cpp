@@ -1,3 +1,5 @@
+// Manager-worker scheduling, with TBB between threads and messages between ranks.
+
 #include "team.hpp"
 
 #include <cstdlib>
@@ -18,7 +20,7 @@ namespace {
 
 using Task = std::optional<std::size_t>;
 
-/// What a worker has to say when it asks for a task: how the last one went, if there was one.
+/// What a worker sends when it asks for a task: the result of its last one, if any.
 struct Report {
   Task task = {};
   std::optional<std::string> result = {};
@@ -87,7 +89,7 @@ void run_workers(int jobs, const Team::Work& work, const Exchange& exchange, Tro
   });
 }
 
-/// Answers the other ranks until each has said farewell.
+/// Answers the other ranks until each has sent its last message.
 void serve(Ranks& ranks, const Exchange& deal) {
   for (int present = ranks.size() - 1; present > 0;) {
     const Ranks::Message message = ranks.receive();

@@ -1,3 +1,4 @@
+// Shares independent tasks among threads and MPI ranks, with dynamic load balancing.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,5 @@
+// Splits a table's text into lines and cells, guesses its separator, and parses its numbers.
+
 #include "cells.hpp"
 
 #include <algorithm>

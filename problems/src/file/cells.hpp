@@ -1,3 +1,4 @@
+// The lexical level of a table: its lines, cells and numbers.
 #pragma once
 
 #include <optional>
@@ -5,7 +6,6 @@
 #include <string_view>
 #include <vector>
 
-/// The lines, cells and numbers of a table's text.
 namespace dynacol::detail::cells {
 
 using Cells = std::vector<std::string_view>;

@@ -1,3 +1,5 @@
+// Lists how a problem file was understood: its orders, conditions, jumps and parameters.
+
 #include <algorithm>
 
 #include <fmt/core.h>

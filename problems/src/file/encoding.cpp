@@ -1,3 +1,5 @@
+// Detects a text file's encoding, and converts it to UTF-8.
+
 #include <iconv.h>
 
 #include <algorithm>
@@ -17,7 +19,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// More than this, and a file is not UTF-8 with a few slips.
+// A file with more invalid bytes than this is not taken for UTF-8.
 constexpr std::ptrdiff_t most_stray_bytes = 100;
 
 /// Empty if the bytes are not valid in the encoding.
@@ -43,7 +45,7 @@ bool is_utf8(std::string_view bytes) {
   return std::ranges::all_of(bytes, is_ascii) || convert(bytes, "UTF-8", "UTF-16LE");
 }
 
-/// The encoding that a byte-order mark declares or, for UTF-16, that the zeros in ASCII letters betray.
+/// The encoding that a byte-order mark declares or, for UTF-16, that the zeros in ASCII letters imply.
 const char* declared_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
   if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
@@ -112,7 +114,8 @@ std::string decode(std::string_view bytes, const std::string& name) {
 
 bool doubtful_encoding(std::string_view bytes) {
   if (declared_encoding(bytes) != nullptr || is_utf8(bytes)) return false;
-  // Western words rarely have three accented letters in a row; those of other scripts are nothing else.
+  // Western words rarely have three accented letters in a row; words of other scripts, read as Windows-1252,
+  // do.
   return !std::ranges::search_n(bytes, 3, false, {}, is_ascii).empty();
 }
 

@@ -1,3 +1,5 @@
+// A problem file's public interface. Other values of its parameters reuse a compilation where they can.
+
 #include <dynacol/problems/detail/file.hpp>
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// Parses a problem file's expressions into a Description, compiles that, and gives each fault its place.
+
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
@@ -41,7 +43,7 @@ class Loader {
 
   void load() {
     check_kind();
-    read_frame();
+    read_ranges_and_names();
     problem_.equations = equations(outline_.equations, Part::equations);
     problem_.left = equations(outline_.left, Part::left);
     problem_.right = equations(outline_.right, Part::right);
@@ -87,7 +89,7 @@ class Loader {
     return result;
   }
 
-  void read_frame() {
+  void read_ranges_and_names() {
     problem_.title = outline_.title;
     problem_.periodic = outline_.periodic;
     problem_.domain = range(outline_.domain);

@@ -1,3 +1,4 @@
+// What is kept of a problem file after it is read.
 #pragma once
 
 #include <memory>

@@ -1,3 +1,5 @@
+// Reads a problem file's TOML, and checks its keys and the types of their values.
+
 #include "outline.hpp"
 
 #include <algorithm>

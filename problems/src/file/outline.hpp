@@ -1,3 +1,4 @@
+// The keys and sections of a problem file, before its expressions are parsed.
 #pragma once
 
 #include <string>

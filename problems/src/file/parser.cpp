@@ -1,3 +1,5 @@
+// A recursive-descent parser from expressions and equations to nodes of the graph.
+
 #include <cmath>
 
 #include <fmt/core.h>
@@ -13,7 +15,7 @@ using Kind = Symbol::Kind;
 
 // Parentheses, signs and powers inside one another. It bounds the recursion, at some 200 kB of stack.
 constexpr int max_nesting = 200;
-// In one name. The engine has its own, lower limit for unknowns.
+// Derivatives in one name's suffix. The compiler has a lower limit for unknowns.
 constexpr int max_derivatives = 8;
 
 /// Recursive descent, with a function for each level of precedence, the loosest first.
@@ -65,7 +67,7 @@ class Parser {
     return node;
   }
 
-  /// a < x < b means what it does on paper.
+  /// A chain such as a < x < b means a < x and x < b.
   Node comparison() {
     Node left = sum();
     Node result = left;
@@ -99,7 +101,7 @@ class Parser {
     return node;
   }
 
-  /// Every recursion passes through here.
+  /// Every recursion passes through here, so the depth is counted here.
   Node signed_power() {
     if (++depth_ > max_nesting) {
       refuse(peek(),
@@ -169,7 +171,7 @@ class Parser {
       refuse(peek(),
              fmt::format("x and t are understood: write {0} for the function, and {0}(0) at a point", word));
     }
-    // D(1 + a), with a D that is the same everywhere, is a product that lacks its star.
+    // D(1 + a), with a D that is the same everywhere, is a product that lacks its *.
     const bool uniform = (graph_[node].uses & (engine::uses::x | engine::uses::field)) == 0;
     if (!place || !std::isfinite(*place) || (uniform && at_ > opening + 2)) {
       refuse(name,

@@ -1,3 +1,5 @@
+// A pass before the TOML library, which mends pasted characters and explains common mistakes.
+
 #include <algorithm>
 #include <array>
 #include <cctype>

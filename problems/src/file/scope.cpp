@@ -1,3 +1,5 @@
+// Declares a problem file's names, and resolves parameters and definitions in topological order.
+
 #include "scope.hpp"
 
 #include <algorithm>

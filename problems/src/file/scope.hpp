@@ -1,3 +1,4 @@
+// The symbol table of a problem file, and the parsing of expressions in it.
 #pragma once
 
 #include <map>

@@ -1,3 +1,5 @@
+// Finds the header, the rows and the decimal mark of a table, and reads its numbers.
+
 #include <dynacol/problems/detail/table.hpp>
 
 #include <algorithm>
@@ -99,7 +101,7 @@ class Reader {
     width_ = std::min(width_, numbers);
   }
 
-  /// A mark that cannot group thousands settles it. Otherwise only the separator's custom can.
+  /// A mark that cannot group thousands is the decimal mark. Failing that, the separator implies it.
   [[nodiscard]] char find_decimal_mark() const {
     std::string_view doubtful;
     for (std::size_t i = first_; i < lines_.size(); ++i) {

@@ -1,3 +1,5 @@
+// Tracks the range over which each table is read, to warn where that passes the table's ends.
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -16,7 +18,7 @@ using engine::Node;
 using engine::Op;
 using Part = engine::Item::Part;
 
-// Of x and of t, for arguments that are known functions. Both ends are among them, where most are extreme.
+// Samples in x and in t of an argument that is a known function. They include the ends, where most peak.
 constexpr int samples = 129;
 
 Node written(const engine::Description& problem, engine::Item item) {
@@ -122,7 +124,7 @@ std::vector<std::string> TableWatch::warnings(Range time) {
   std::vector<std::string> found;
   for (std::size_t i = 0; i < reached_.size(); ++i) {
     const auto& points = file_.loaded().source->scope.tables[i]->points;
-    // A solution that starts at a table's end passes it by its own error, which is no news.
+    // A solution that starts at a table's end may pass it by its own error, which needs no warning.
     const double slack = (follows_solution() ? 1e-4 : 1e-12) * (points.back() - points.front());
     std::vector<std::string> beyond;
     if (reached_[i].from < points.front() - slack)

@@ -1,3 +1,5 @@
+// Helpers for UTF-8 text, suggestions by edit distance, and messages with a line and a column.
+
 #include <dynacol/problems/detail/text.hpp>
 
 #include <algorithm>

@@ -1,3 +1,5 @@
+// The lexer of expressions, with names in Unicode.
+
 #include "tokens.hpp"
 
 #include <array>

@@ -1,3 +1,4 @@
+// The tokens of an expression, and the canonical spelling of names.
 #pragma once
 
 #include <string>

@@ -1,3 +1,5 @@
+// The built-in functions, and advice for names that are unknown or come from other languages.
+
 #include <algorithm>
 #include <array>
 

@@ -1,3 +1,4 @@
+// Standard time-dependent test problems, most with exact solutions.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Reads a problem from a TOML file.
 #pragma once
 
 #include <map>

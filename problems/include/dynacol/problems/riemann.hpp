@@ -1,3 +1,4 @@
+// The exact solution of the Riemann problem for the Euler equations of an ideal gas.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// What the command needs of a problem file besides its problem: columns, constants, warnings and a listing.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,6 @@
 #include <dynacol/model/detail/model.hpp>
 #include <dynacol/problems/file.hpp>
 
-/// What the command needs of a problem file, beyond its problem.
 namespace dynacol::detail {
 
 /// Reads a problem file, with parameters overridden by `NAME=VALUE`. A value is a constant expression.
@@ -19,7 +19,7 @@ namespace dynacol::detail {
 /// The paths of the problem file and of its tables.
 [[nodiscard]] std::vector<std::string> input_paths(const problems::File& file);
 
-/// Doubts that came up in reading the file.
+/// The warnings from reading the file.
 [[nodiscard]] const std::vector<std::string>& reading_warnings(const problems::File& file);
 
 /// Throws InputError at the line that gives the initial value of the model's unknown or scalar `index`.

@@ -1,3 +1,4 @@
+// Reads tables of numbers from CSV and similar text files.
 #pragma once
 
 #include <cstddef>

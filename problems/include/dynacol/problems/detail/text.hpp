@@ -1,3 +1,4 @@
+// Text from users: decoding, suggestions for misspelt names, and messages that point at a place in a file.
 #pragma once
 
 #include <cstddef>

@@ -1,3 +1,4 @@
+// Measures a computed shock tube against the exact inviscid solution.
 #pragma once
 
 #include <optional>
