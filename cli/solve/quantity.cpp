@@ -117,7 +117,7 @@ class Questions {
     return all;
   }
 
-  /// The results refer to this object, and must not outlast it.
+  /// The figures refer to this object, and must not outlast it.
   void add_figures(std::map<std::string, std::function<plots::detail::Figure()>>& figures) const {
     for (std::size_t q = 0; q < results_.size(); ++q) {
       if (results_[q].contributions.empty()) continue;

@@ -86,7 +86,7 @@ struct Model {
 inline constexpr int max_order = 4;
 inline constexpr int max_unknowns = 500;
 
-/// Throws InputError where the model breaks a rule above.
+/// The first throws InputError for a bad scale or tolerance, the second for a domain that can hold no mesh.
 void check(const Model& model);
 void check_domain(Range domain);
 
