@@ -127,19 +127,19 @@ void assemble(Calculus& calculus, const Description& problem, Model& model) {
 
 Compiled parametrize(const Graph& graph, Model model, std::vector<FeatureSearch> searches) {
   const auto kept = std::make_shared<const Graph>(graph);
-  const auto first = with_continuation(std::move(model), kept, graph.parameters());
-  auto with = [kept, first, searches = std::move(searches)](
+  auto first = with_continuation(std::move(model), kept, graph.parameters());
+  auto with = [kept, own = first, searches = std::move(searches)](
                   const ParameterValues& values) -> std::shared_ptr<const Model> {
     const auto parameters = kept->parameters(values);
-    if (parameters == kept->parameters()) return first;
+    if (parameters == kept->parameters()) return own;
     if (!kept->passes_guards(parameters)) return nullptr;
-    Model next = with_constants(*first, *kept, parameters);
+    Model next = with_constants(*own, *kept, parameters);
     for (const FeatureSearch& search : searches) {
       if (!update(search, *kept, parameters, next)) return nullptr;
     }
     return with_continuation(std::move(next), kept, parameters);
   };
-  return {first, {}, std::move(with)};
+  return {std::move(first), {}, std::move(with)};
 }
 
 Quantities quantities(Graph& graph, std::span<const Node> nodes, const Model& model) {
