@@ -118,6 +118,16 @@ TEST_CASE("values that change a problem's form are compiled, once for each form"
     for (const double a : {0.6, 0.8, 0.6}) CHECK(middle(problem, a) == near(0.5 / (a + (1 - a) / 2)));
     CHECK(compilations.count() == 2);
   }
+  SECTION("equal branches") {
+    const auto problem = rod([=](auto x, auto u) { return u.xx() == where(x < 0.3, p * u, 4 * u); });
+    for (const double k : {3, 4, 5, 4}) {
+      const auto model = problem.with({{"p", k}}).model();
+      CHECK(model->breaks.size() == (k == 4 ? 0U : 1U));
+      compilations.see(model);
+    }
+    CHECK(middle(problem, 4) == near(std::sinh(1) / std::sinh(2)));
+    CHECK(compilations.count() == 2);
+  }
   SECTION("the size of a jump") {
     const auto problem = rod([=](auto x, auto u) { return dx(where(x < 0.5, 1, p) * u.x()) == 0; });
     for (const double k : {1, 2, 5}) CHECK(middle(problem, k) == near(k / (1 + k)));

@@ -120,6 +120,36 @@ TEST_CASE("solutions and checkpoints of format 1 open") {
   for (const double t : {0.5, 2.0}) CHECK(resumed(0.3, t)[0] == Approx(rod(0.3, t)).margin(2e-5));
 }
 
+// Earlier releases compiled each parameter as a literal, so a file with literals gives their checkpoint.
+TEST_CASE("a checkpoint resumes where equal parameters make terms cancel") {
+  const auto [literal, named] = GENERATE(table<std::string, std::string>({
+      {"if(x < 0.3, 2*u, 2*u)", "if(x < 0.3, a*u, b*u)"},
+      {"if(x < 0.3, dx(2*u), dx(2*u))", "if(x < 0.3, dx(a*u), dx(b*u))"},
+      {"if(x < 0.3, 2*u + x, x + 2*u)", "if(x < 0.3, a*u + x, x + b*u)"},
+      {"if(x < 0.3, 1*u + 0, u)", "if(x < 0.3, one*u + (a - b), u)"},
+      {"(2*u_xxx - 2*u_xxx)", "(a*u_xxx - b*u_xxx)"},
+  }));
+  const auto with_term = [](const std::string& term) {
+    return File::parse("equations = ['u_t = u_xx - " + term + R"x(']
+unknowns = ["u"]
+domain = [0, 1]
+time = [0, 0.2]
+left = ["u = 0"]
+right = ["u = 0"]
+initial = {u = "sin(pi*x)"}
+parameters = {a = 2, b = 2, one = 1}
+)x")
+        .pde();
+  };
+  CAPTURE(named);
+  const Scratch folder;
+  pde::save(pde::solve(with_term(literal), {0, 0.1}).checkpoint(), folder / "state");
+  const pde::Problem problem = with_term(named);
+  const auto resumed =
+      pde::solve(problem, {0, 0.2}, {.resume = pde::load_checkpoint(folder / "state", problem)});
+  CHECK(resumed(0.5, 0.2)[0] == Approx(pde::solve(problem, {0, 0.2})(0.5, 0.2)[0]).margin(1e-4));
+}
+
 TEST_CASE("a saved solution with a number changed or removed is read or refused, and does no harm") {
   const Scratch folder;
   const bool timed = GENERATE(false, true);

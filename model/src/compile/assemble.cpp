@@ -78,9 +78,9 @@ double continued_value(const Parameter& parameter, double share) {
 
 /// The model, with its programs' constants computed from these parameters.
 Model with_constants(Model model, const Graph& graph, std::span<const Parameter> parameters) {
-  const auto values = graph.values(parameters);
+  const auto terms = graph.terms(parameters);
   for (auto* function : {&model.equations, &model.conditions, &model.start, &model.exact, &model.stop_when}) {
-    if (*function) *function = std::make_shared<Machine>(static_cast<const Machine&>(**function), values);
+    if (*function) *function = std::make_shared<Machine>(static_cast<const Machine&>(**function), terms);
   }
   return model;
 }

@@ -27,15 +27,43 @@ std::uint64_t own_number(const Term& term) {
   return term.op == Op::constant || term.op == Op::at ? std::bit_cast<std::uint64_t>(term.value) : 0;
 }
 
+/// Combines words by the finalizer of SplitMix64. Two different lists collide with a chance of 2^-64.
+std::uint64_t hash(Op op, std::initializer_list<std::uint64_t> words) {
+  auto mixed = static_cast<std::uint64_t>(op);
+  for (const std::uint64_t word : words) {
+    mixed = (mixed + 1) * 0x9e3779b97f4a7c15 + word;
+    mixed = (mixed ^ (mixed >> 30U)) * 0xbf58476d1ce4e5b9;
+    mixed = (mixed ^ (mixed >> 27U)) * 0x94d049bb133111eb;
+    mixed ^= mixed >> 31U;
+  }
+  return mixed;
+}
+
+/// See Term::form. A factor of 1 or a term of 0 does not count, as a literal one would have been dropped.
+std::uint64_t form_of(const Term& term, std::span<const Term> earlier) {
+  if (term.foldable) return hash(Op::constant, {std::bit_cast<std::uint64_t>(term.value)});
+  const auto part = [&](int i, Node node) -> std::uint64_t {
+    return i < operands(term.op) ? earlier[node].form : node;
+  };
+  std::uint64_t a = part(0, term.a);
+  std::uint64_t b = part(1, term.b);
+  const bool sum = term.op == Op::add || term.op == Op::subtract;
+  if (sum || commutes(term.op) || term.op == Op::divide) {
+    const auto neutral = [&](Node node) {
+      return earlier[node].foldable && earlier[node].value == (sum ? 0 : 1);
+    };
+    if (neutral(term.b)) return a;
+    if (commutes(term.op) && neutral(term.a)) return b;
+  }
+  if (commutes(term.op) && b < a) std::swap(a, b);
+  return hash(term.op, {a, b, part(2, term.c), own_number(term)});
+}
+
 }  // namespace
 
 std::size_t Graph::Identity::operator()(const Term& term) const {
-  constexpr std::uint64_t golden_ratio = 0x9e3779b97f4a7c15;
-  auto hash = own_number(term);
-  for (const int word : {static_cast<int>(term.op), term.a, term.b, term.c}) {
-    hash = (std::rotl(hash, 23) ^ static_cast<std::uint64_t>(word)) * golden_ratio;
-  }
-  return hash;
+  const auto word = [](Node node) { return static_cast<std::uint64_t>(node); };
+  return hash(term.op, {own_number(term), word(term.a), word(term.b), word(term.c)});
 }
 
 bool Graph::Identity::operator()(const Term& left, const Term& right) const {
@@ -49,19 +77,24 @@ Node Graph::intern(Term term) {
     throw InputError(fmt::format(
         "the expressions and their derivatives take more than the limit of {} operations", max_nodes));
   }
-  if (term.uses == 0 && operands(term.op) > 0) {
-    term.value = fold(term, terms_[term.a].value, terms_[operands(term.op) > 1 ? term.b : 0].value,
-                      terms_[term.c].value);
-  }
+  fold(term, terms_, parameters_);
   known_.emplace(term, size());
   terms_.push_back(term);
   return size() - 1;
 }
 
-// Adding 0 turns -0 into 0, here and below.
-double Graph::fold(const Term& term, double a, double b, double c) const {
-  if (term.op == Op::table) return tables_[term.b]->value(a);
-  return term.op == Op::slope ? tables_[term.b]->slope(a) : compute(term.op, a, b, c) + 0.0;
+// Sets a term's value and form from its operands'. Adding 0 turns -0 into 0, here and below.
+void Graph::fold(Term& term, std::span<const Term> earlier, std::span<const Parameter> parameters) const {
+  if (term.op == Op::parameter) {
+    term.value = parameters[term.a].value + 0.0;
+  } else if (term.uses == 0 && term.op != Op::constant) {
+    const double a = earlier[term.a].value;
+    term.value = term.op == Op::table ? tables_[term.b]->value(a)
+                 : term.op == Op::slope
+                     ? tables_[term.b]->slope(a)
+                     : compute(term.op, a, earlier[term.b].value, earlier[term.c].value) + 0.0;
+  }
+  term.form = form_of(term, earlier);
 }
 
 Node Graph::constant(double value) { return intern({.value = value + 0.0, .foldable = true}); }
@@ -71,8 +104,7 @@ Node Graph::t() { return intern({.op = Op::t, .uses = uses::t}); }
 Node Graph::parameter(const Parameter& parameter) {
   const int index = static_cast<int>(parameters_.size());
   parameters_.push_back(parameter);
-  return intern(
-      {.op = Op::parameter, .a = index, .value = parameter.value + 0.0, .foldable = !parameter.easy});
+  return intern({.op = Op::parameter, .a = index, .foldable = !parameter.easy});
 }
 
 Node Graph::unknown(int index, int dx, int dt) { return input({{.index = index, .dx = dx}, dt}); }
@@ -169,7 +201,7 @@ Node Graph::simplify(Op op, Node a, Node b, Node c) {
     case Op::subtract:
       if (is(b, 0)) return a;
       if (is(a, 0)) return apply(Op::negate, b);
-      if (a == b) return constant(0);
+      if (same(a, b)) return constant(0);
       return right.op == Op::negate ? apply(Op::add, a, right.a) : no_node;
     case Op::multiply:
     case Op::chain:
@@ -181,8 +213,7 @@ Node Graph::simplify(Op op, Node a, Node b, Node c) {
     case Op::where:
       if (left.foldable) return vanishes(a) ? c : b;
       if (left.op == Op::invert) return apply(Op::where, left.a, c, b);
-      if (right.foldable && terms_[c].foldable && vanishes(apply(Op::subtract, b, c))) return b;
-      return b == c ? b : no_node;
+      return same(b, c) ? b : no_node;
     case Op::invert:
       return left.op == Op::invert && terms_[left.a].op == Op::invert ? left.a : no_node;
     default:

@@ -21,6 +21,12 @@ bool Graph::vanishes(Node node) {
   return terms_[node].foldable && test(node, [](double value) { return value == 0; });
 }
 
+/// Whether two expressions are equal, given the values of their parameters.
+bool Graph::same(Node a, Node b) {
+  if (a != b && terms_[a].uses == terms_[b].uses) compared_.emplace_back(a, b);
+  return terms_[a].form == terms_[b].form;
+}
+
 std::vector<Parameter> Graph::parameters(const ParameterValues& changes) const {
   auto result = parameters_;
   for (Parameter& parameter : result) {
@@ -30,26 +36,21 @@ std::vector<Parameter> Graph::parameters(const ParameterValues& changes) const {
   return result;
 }
 
-std::vector<double> Graph::values(std::span<const Parameter> parameters) const {
-  std::vector<double> result(size());
-  for (Node node = 0; node < size(); ++node) {
-    const Term& term = terms_[node];
-    if (term.uses != 0 || term.op == Op::constant) {
-      result[node] = term.value;
-    } else if (term.op == Op::parameter) {
-      result[node] = parameters[term.a].value + 0.0;
-    } else {
-      result[node] = fold(term, result[term.a], operands(term.op) > 1 ? result[term.b] : 0, result[term.c]);
-    }
-  }
+std::vector<Term> Graph::terms(std::span<const Parameter> parameters) const {
+  auto result = terms_;
+  for (Term& term : result) fold(term, result, parameters);
   return result;
 }
 
 bool Graph::passes_guards(std::span<const Parameter> parameters) const {
-  const auto now = values(parameters);
+  const auto now = terms(parameters);
+  for (const auto& [a, b] : compared_) {
+    if ((now[a].form == now[b].form) != (terms_[a].form == terms_[b].form)) return false;
+  }
   return std::ranges::all_of(guards_, [&](const Guard& guard) {
     const double was = terms_[guard.node].value;
-    return guard.property ? guard.property(now[guard.node]) == guard.property(was) : now[guard.node] == was;
+    const double value = now[guard.node].value;
+    return guard.property ? guard.property(value) == guard.property(was) : value == was;
   });
 }
 
@@ -58,10 +59,10 @@ Graph Graph::copy(std::vector<Parameter> parameters, int count) const {
   const auto later = [&](const auto& entry) { return entry.second >= count; };
   std::erase_if(result.known_, later);
   std::erase_if(result.inputs_, later);
+  result.terms_ = terms(parameters);
   result.terms_.resize(count);
   result.guards_.clear();
-  const auto now = values(parameters);
-  for (Node node = 0; node < count; ++node) result.terms_[node].value = now[node];
+  result.compared_.clear();
   result.parameters_ = std::move(parameters);
   return result;
 }

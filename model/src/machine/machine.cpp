@@ -60,10 +60,10 @@ Machine::Machine(Graph& graph, std::span<const Node> outputs) {
     constants_.insert(constants_.end(), batch_multiple, graph[node].value);
 }
 
-Machine::Machine(const Machine& other, std::span<const double> values)
+Machine::Machine(const Machine& other, std::span<const Term> terms)
     : program_(other.program_), block_(other.block_) {
   for (const Node node : program_->constants)
-    constants_.insert(constants_.end(), batch_multiple, values[node]);
+    constants_.insert(constants_.end(), batch_multiple, terms[node].value);
 }
 
 void Machine::evaluate(const Batch& batch) const {

@@ -42,8 +42,8 @@ struct Program {
 class Machine final : public Function {
  public:
   Machine(Graph& graph, std::span<const Node> outputs);
-  /// The same program with other constants, from `Graph::values`.
-  Machine(const Machine& other, std::span<const double> values);
+  /// The same program with other constants, from `Graph::terms`.
+  Machine(const Machine& other, std::span<const Term> terms);
 
   [[nodiscard]] const Shape& shape() const override { return program_->shape; }
   void evaluate(const Batch& batch) const override;

@@ -169,10 +169,10 @@ File File::with(const std::map<std::string, double>& values) const {
 
 std::map<std::string, double> File::parameters() const {
   const detail::Scope& scope = loaded_->source->scope;
-  const auto of_nodes = scope.graph.values(scope.graph.parameters(loaded_->numbers));
+  const auto of_nodes = scope.graph.terms(scope.graph.parameters(loaded_->numbers));
   std::map<std::string, double> values;
   for (const auto& line : loaded_->source->outline.parameters)
-    values[line.name.text] = of_nodes[scope.symbols.at(detail::key_of(line)).node];
+    values[line.name.text] = of_nodes[scope.symbols.at(detail::key_of(line)).node].value;
   return values;
 }
 

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <map>
 #include <memory>
@@ -42,6 +43,9 @@ struct Term {
   double value = 0;       ///< Of a node that uses nothing; the place of `at`.
   unsigned uses = 0;      ///< Parameters do not count.
   bool foldable = false;  ///< Simplification may read `value`: neither continuation nor a table is involved.
+  /// A hash of the expression with numbers in the place of its foldable parts. `a * u` and `b * u` are two
+  /// nodes, and have one `form` where a = b.
+  std::uint64_t form = 0;
 
   struct Arguments {
     std::array<Node, 3> nodes;
@@ -69,8 +73,8 @@ struct Source {
 /// Expressions, with constants folded and common parts shared. Nothing in it recurses, so any depth is safe.
 /// Growing past `max_nodes` throws InputError.
 ///
-/// A decision that depends on a parameter, such as dropping a term whose factor is 0, goes through `value` or
-/// `test`, which record it as a guard. Other values that pass all guards would have given the same graph.
+/// A decision that depends on a parameter, such as dropping a term whose factor is 0, goes through `value`,
+/// `test` or `same`, which record it as a guard. Other values that pass all guards would give the same graph.
 class Graph {
  public:
   /// Far above real use: thirty species that all react with one another take some 20,000 nodes.
@@ -97,8 +101,8 @@ class Graph {
   [[nodiscard]] bool test(Node node, bool (*property)(double));
   /// The parameters, with the values that `changes` has for their names.
   [[nodiscard]] std::vector<Parameter> parameters(const ParameterValues& changes = {}) const;
-  /// The `value` that each node has with these parameters.
-  [[nodiscard]] std::vector<double> values(std::span<const Parameter> parameters) const;
+  /// All nodes, with the `value` and the `form` that they have with these parameters.
+  [[nodiscard]] std::vector<Term> terms(std::span<const Parameter> parameters) const;
   [[nodiscard]] bool passes_guards(std::span<const Parameter> parameters) const;
   /// The first `count` nodes, with other parameters and no guards.
   [[nodiscard]] Graph copy(std::vector<Parameter> parameters, int count) const;
@@ -134,7 +138,8 @@ class Graph {
     bool (*property)(double);  // Null stands for the value itself.
   };
   Node intern(Term term);
-  [[nodiscard]] double fold(const Term& term, double a, double b, double c) const;
+  void fold(Term& term, std::span<const Term> earlier, std::span<const Parameter> parameters) const;
+  [[nodiscard]] bool same(Node a, Node b);
   Node defer(Op op, Node a, double place);
   Node simplify(Op op, Node a, Node b, Node c);
   Node simplify_product(Op op, Node a, Node b);
@@ -146,6 +151,7 @@ class Graph {
   std::map<std::tuple<Input::Kind, int, int, int, double, Side>, Node> inputs_;
   std::vector<Parameter> parameters_;
   std::vector<Guard> guards_;
+  std::vector<std::pair<Node, Node>> compared_;  // The guards of `same`.
   std::vector<std::shared_ptr<const Rows>> tables_;
   std::vector<Source> sources_;
 };
