@@ -8,16 +8,14 @@
 
 #include <dynacol/lib/detail/gauss.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
-#include <dynacol/model/detail/c_code.hpp>
+
+#include "c_code.hpp"
 
 namespace dynacol::command {
 namespace {
 
 using detail::Input;
 using detail::Model;
-using detail::engine::c_array;
-using detail::engine::c_function;
-using detail::engine::c_number;
 
 constexpr std::string_view preface = R"(
  *

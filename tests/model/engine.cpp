@@ -7,8 +7,7 @@
 #include <dynacol/lib/detail/buffer.hpp>
 #include <dynacol/model/detail/compile.hpp>
 #include <dynacol/model/detail/evaluate.hpp>
-
-#include "machine/program.hpp"
+#include <dynacol/model/detail/program.hpp>
 
 using namespace dynacol::detail;
 using namespace dynacol::detail::engine;

@@ -2,7 +2,9 @@
 
 #include <cmath>
 #include <filesystem>
+#include <iomanip>
 #include <set>
+#include <sstream>
 #include <string>
 #include <thread>
 #include <vector>
@@ -10,7 +12,6 @@
 #include <catch2/catch.hpp>
 
 #include <dynacol/bvp/solve.hpp>
-#include <dynacol/model/detail/c_code.hpp>
 #include <dynacol/model/detail/fingerprint.hpp>
 #include <dynacol/problems/detail/file.hpp>
 
@@ -70,7 +71,6 @@ TEST_CASE("a sweep over a file's parameter compiles once, in any number of threa
     CHECK(files[k].parameters().at("k2") == k * k);
     CHECK(detail::constant(files[k], "k2 + 1", "test") == k * k + 1);
   }
-  CHECK_THAT(detail::engine::c_function(*model_of(files[7])->equations, "f"), Contains("49.0"));
 }
 
 TEST_CASE("a parameter may move the domain or a condition, or replace a formula") {
@@ -104,7 +104,9 @@ TEST_CASE("a reused compilation is the same as a new one to the last bit") {
     if (entry.path().extension() != ".toml") continue;
     const File file = File::read(entry.path());
     for (const auto& [name, value] : file.parameters()) {
-      const std::string setting = name + "=" + detail::engine::c_number(0.93 * value);
+      std::ostringstream text;
+      text << name << "=" << std::setprecision(17) << 0.93 * value;
+      const std::string setting = text.str();
       CAPTURE(entry.path(), setting);
       const File changed = file.with({{name, 0.93 * value}});
       CHECK(contents(changed) == contents(detail::read_problem(entry.path(), {setting})));

@@ -7,10 +7,9 @@
 
 #include <fmt/core.h>
 
-#include <dynacol/model/detail/quantities.hpp>
+#include <dynacol/model/detail/program.hpp>
 
 #include "lowering.hpp"
-#include "machine/program.hpp"
 
 namespace dynacol::detail::engine {
 namespace {

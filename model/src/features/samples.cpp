@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include <dynacol/lib/detail/buffer.hpp>
+#include <dynacol/model/detail/program.hpp>
 
 #include "features.hpp"
-#include "machine/program.hpp"
 
 namespace dynacol::detail::engine {
 namespace {

@@ -1,20 +1,9 @@
-// The instructions of the vector interpreter, and its entry points.
+// The entry points of the vector interpreter.
 #pragma once
 
 #include <dynacol/model/detail/operation.hpp>
 
 namespace dynacol::detail::engine {
-
-/// `to = op(a, b, c)`, on slots. Op::input copies.
-struct Instruction {
-  Op op = Op::input;
-  unsigned char uniform = 0;  ///< Bit i: operand i is a constant, held as one vector.
-  int to = 0;
-  int a = 0;
-  int b = 0;
-  int c = 0;
-  const Rows* rows = nullptr;
-};
 
 /// Runs instructions on `count` points, a multiple of 8. `slots` points to each slot's values.
 using Kernel = void(const Instruction* first, const Instruction* last, double* const* slots, int count);

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include <dynacol/lib/detail/kernels.hpp>
 #include <dynacol/lib/detail/meter.hpp>
+#include <dynacol/model/detail/program.hpp>
 
-#include "program.hpp"
+#include "kernel.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
@@ -14,15 +16,6 @@ namespace {
 constexpr int cache_doubles = 4096;
 constexpr int shortest_block = 32;
 constexpr int longest_block = 256;
-
-Kernel* widest_kernel() {
-#ifdef __x86_64__
-  __builtin_cpu_init();
-  if (__builtin_cpu_supports("avx512f")) return run_avx512;
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return run_avx2;
-#endif
-  return run_baseline;
-}
 
 /// Fills the registers that sources feed. `value(slot)` is where this point's number goes.
 template <class Value>
@@ -68,7 +61,8 @@ Machine::Machine(const Machine& other, std::span<const Term> terms)
 
 void Machine::evaluate(const Batch& batch) const {
   if (batch.count == 1) return evaluate_point(batch);
-  static Kernel* const kernel = widest_kernel();
+  static const int lanes = available_kernels(0)->lanes;
+  Kernel* const kernel = lanes == 8 ? run_avx512 : lanes == 4 ? run_avx2 : run_baseline;
   const Program& program = *program_;
   const int inputs = program.first_output() - 2;
   const int outputs = program.shape.outputs;

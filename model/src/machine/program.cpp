@@ -1,6 +1,6 @@
 // Code generation: orders the nodes, fuses multiplications with additions, and allocates registers.
 
-#include "program.hpp"
+#include <dynacol/model/detail/program.hpp>
 
 #include <algorithm>
 #include <iterator>

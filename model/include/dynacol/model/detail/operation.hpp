@@ -1,4 +1,4 @@
-// The elementary operations of expressions, and the data that they refer to: parameters and tables.
+// The elementary operations of expressions and programs, and the parameters and tables that they refer to.
 #pragma once
 
 #include <map>
@@ -67,6 +67,17 @@ struct Rows {
   /// Linear between the rows, and constant beyond the ends.
   [[nodiscard]] double value(double s) const;
   [[nodiscard]] double slope(double s) const;
+};
+
+/// `to = op(a, b, c)`, on the slots of a Program. Op::input copies.
+struct Instruction {
+  Op op = Op::input;
+  unsigned char uniform = 0;  ///< Bit i: operand i is a constant, held as one vector.
+  int to = 0;
+  int a = 0;
+  int b = 0;
+  int c = 0;
+  const Rows* rows = nullptr;
 };
 
 }  // namespace dynacol::detail::engine

@@ -6,7 +6,7 @@
 
 #include <dynacol/model/detail/function.hpp>
 
-namespace dynacol::detail::engine {
+namespace dynacol::command {
 
 /// A number as a C expression that gives it exactly.
 [[nodiscard]] std::string c_number(double value);
@@ -17,6 +17,6 @@ namespace dynacol::detail::engine {
 /// A compiled function as C99 that needs only <math.h>: `static void name(double x, double t, const double*
 /// in, double* out)`, after the helpers that it calls, whose names begin with `name`. The arrays follow its
 /// Shape. Throws InputError for a function that calls code of the user's.
-[[nodiscard]] std::string c_function(const Function& function, const std::string& name);
+[[nodiscard]] std::string c_function(const detail::Function& function, const std::string& name);
 
-}  // namespace dynacol::detail::engine
+}  // namespace dynacol::command

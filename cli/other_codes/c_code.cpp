@@ -1,6 +1,6 @@
 // Writes a program's instructions as C statements.
 
-#include <dynacol/model/detail/c_code.hpp>
+#include "c_code.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,10 +9,12 @@
 
 #include <fmt/core.h>
 
-#include "program.hpp"
+#include <dynacol/model/detail/program.hpp>
 
-namespace dynacol::detail::engine {
+namespace dynacol::command {
 namespace {
+
+using namespace detail::engine;
 
 /// What `compute` does, with {0}, {1} and {2} for the operands, and {3} for the prefix of helpers.
 std::string_view formula(Op op) {
@@ -120,7 +122,7 @@ std::string c_array(const std::string& name, std::span<const double> values) {
   return text + "\n};\n\n";
 }
 
-std::string c_function(const Function& function, const std::string& name) {
+std::string c_function(const detail::Function& function, const std::string& name) {
   const auto* machine = dynamic_cast<const Machine*>(&function);
   if (machine == nullptr || !machine->program().feeds.empty()) {
     throw InputError("a problem that calls C++ code cannot be written as C");
@@ -161,4 +163,4 @@ std::string c_function(const Function& function, const std::string& name) {
       helpers, name, body);
 }
 
-}  // namespace dynacol::detail::engine
+}  // namespace dynacol::command

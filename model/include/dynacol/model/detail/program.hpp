@@ -7,8 +7,6 @@
 
 #include <dynacol/model/detail/graph.hpp>
 
-#include "kernel.hpp"
-
 namespace dynacol::detail::engine {
 
 /// Straight-line code for some expressions and their derivatives. Its slots are, in order: x, t, the inputs,
