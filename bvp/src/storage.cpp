@@ -22,7 +22,7 @@ constexpr FileKind solution_file{"solution", 1};
 constexpr std::array<std::string_view, 4> status_names = {"solved", "stopped", "cancelled", "failed"};
 
 BSpline read_spline(const Field& field, Range domain) {
-  BSpline spline{field["knots"].numbers(), field["coefficients"].numbers(),
+  BSpline spline{field["knots"].ascending(), field["coefficients"].numbers(),
                  field["degree"].integer(0, max_terms - 1)};
   const std::size_t count = spline.coefficients.size();
   const std::size_t terms = spline.degree + 1;
@@ -30,24 +30,12 @@ BSpline read_spline(const Field& field, Range domain) {
                 fmt::format("has {} knots and {} coefficients; degree {} needs at least {} coefficients, and "
                             "that many more knots",
                             spline.knots.size(), count, spline.degree, terms));
-  const auto finite = [](double value) { return std::isfinite(value); };
-  field["knots"].require(std::ranges::all_of(spline.knots, finite) && std::ranges::is_sorted(spline.knots),
-                         "must be finite and ascending");
   field["knots"].require(spline.knots[spline.degree] == domain.from && spline.knots[count] == domain.to,
                          fmt::format("must span the domain [{}, {}]", domain.from, domain.to));
   return spline;
 }
 
-Document to_document(const Break& place) {
-  std::vector<Document> released;
-  for (const auto& [unknown, dx] : place.released)
-    released.emplace_back().set("unknown", unknown).set("dx", dx);
-  Document record;
-  record.set("x", place.x).set("released", std::move(released));
-  return record;
-}
-
-/// One that lies after the model's other breaks.
+/// Reads a break, which must lie after the model's other breaks.
 Break read_break(const Field& field, const Model& model) {
   Break place{field["x"].number(), {}};
   const double before = model.breaks.empty() ? model.domain.from : model.breaks.back().x;
@@ -67,7 +55,12 @@ Document solution_head(const Model& model, const Outcome& outcome, bool time_dep
   for (const Unknown& unknown : model.unknowns) unknowns.push_back(unknown.name);
   for (const Scalar& scalar : model.scalars) scalars.push_back(scalar.name);
   std::vector<Document> breaks;
-  for (const Break& place : model.breaks) breaks.push_back(to_document(place));
+  for (const Break& place : model.breaks) {
+    std::vector<Document> released;
+    for (const auto& [unknown, dx] : place.released)
+      released.emplace_back().set("unknown", unknown).set("dx", dx);
+    breaks.emplace_back().set("x", place.x).set("released", std::move(released));
+  }
   Document file(solution_file);
   file.set("kind", time_dependent ? "pde" : "bvp")
       .set("title", model.title)

@@ -109,7 +109,7 @@ void Blocks::set_mesh(std::span<const double> mesh) {
 
 template <class Action>
 void Blocks::each_pack(double cost, Action action) const {
-  // Even the smallest block takes this long to gather and scatter.
+  // Gathering and scattering a block costs this many vector operations, however small it is.
   constexpr double overhead = 250;
   cost += overhead;
   const int packs = data_.stride / kernels_.lanes;

@@ -1,6 +1,7 @@
 // Writes and reads stored data as JSON, or as CBOR with a CRC-32, and checks every value that is read.
 #include <dynacol/lib/detail/document.hpp>
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <cstring>
@@ -78,32 +79,8 @@ Document::Document(Document&&) noexcept = default;
 Document& Document::operator=(Document&&) noexcept = default;
 Document::~Document() = default;
 
-Document& Document::set(const std::string& key, double value) {
-  tree_->value[key] = value;
-  return *this;
-}
-Document& Document::set(const std::string& key, std::int64_t value) {
-  tree_->value[key] = value;
-  return *this;
-}
-Document& Document::set(const std::string& key, bool value) {
-  tree_->value[key] = value;
-  return *this;
-}
-Document& Document::set(const std::string& key, const std::string& value) {
-  tree_->value[key] = value;
-  return *this;
-}
-Document& Document::set(const std::string& key, const std::vector<double>& values) {
-  tree_->value[key] = values;
-  return *this;
-}
-Document& Document::set(const std::string& key, const std::vector<int>& values) {
-  tree_->value[key] = values;
-  return *this;
-}
-Document& Document::set(const std::string& key, const std::vector<std::string>& values) {
-  tree_->value[key] = values;
+Document& Document::set(const std::string& key, const Plain& value) {
+  std::visit([&](const auto& held) { tree_->value[key] = held; }, value);
   return *this;
 }
 Document& Document::set(const std::string& key, Document value) {
@@ -261,6 +238,14 @@ std::vector<double> Field::numbers() const {
                           : Field(root_, &item, fmt::format("{}[{}]", place_, numbers.size())).number());
   }
   return numbers;
+}
+
+std::vector<double> Field::ascending() const {
+  std::vector<double> values = numbers();
+  const auto finite = [](double value) { return std::isfinite(value); };
+  require(std::ranges::all_of(values, finite) && std::ranges::is_sorted(values),
+          "must be finite and ascending");
+  return values;
 }
 
 std::vector<int> Field::integers(int least, int most) const {

@@ -1,46 +1,26 @@
-// Gauss-Legendre points by Newton's method on the three-term recurrence, and their weights.
+// Gauss-Legendre rules, from the zeros of the Legendre polynomials in extended precision.
 #include <dynacol/lib/detail/gauss.hpp>
 
 #include <array>
-#include <cmath>
-#include <numbers>
-#include <utility>
+
+#include <boost/math/special_functions/legendre.hpp>
 
 #include <dynacol/lib/detail/piecewise.hpp>
 
 namespace dynacol::detail {
-namespace {
-
-/// The value and the slope of the Legendre polynomial of degree n, by the three-term recurrence.
-std::pair<long double, long double> legendre_at(int n, long double s) {
-  long double below = 1;
-  long double value = s;
-  for (int j = 1; j < n; ++j) below = std::exchange(value, ((2 * j + 1) * s * value - j * below) / (j + 1));
-  return {value, n * (s * value - below) / (s * s - 1)};
-}
-
-Rule make_rule(int n) {
-  constexpr int newton_iterations = 8;  // From the asymptotic guess, five reach rounding level.
-  Rule rule;
-  for (int q = 0; q < n; ++q) {
-    long double s = -std::cos(std::numbers::pi * (q + 0.75) / (n + 0.5));
-    for (int i = 0; i < newton_iterations; ++i) {
-      const auto [value, slope] = legendre_at(n, s);
-      s -= value / slope;
-    }
-    const long double slope = legendre_at(n, s).second;
-    rule.points.push_back(static_cast<double>(s));
-    rule.weights.push_back(static_cast<double>(2 / ((1 - s * s) * slope * slope)));
-  }
-  return rule;
-}
-
-}  // namespace
 
 const Rule& gauss(int points) {
   static const auto rules = [] {
     std::array<Rule, max_terms + 1> all;
-    for (int n = 1; n <= max_terms; ++n) all[n] = make_rule(n);
+    for (int n = 1; n <= max_terms; ++n) {
+      const auto upper = boost::math::legendre_p_zeros<long double>(n);  // Those from 0 on, ascending.
+      for (int q = 0; q < n; ++q) {
+        const long double s = q < n / 2 ? -upper[(n - 1) / 2 - q] : upper[q - n / 2];
+        const long double slope = boost::math::legendre_p_prime(n, s);
+        all[n].points.push_back(static_cast<double>(s));
+        all[n].weights.push_back(static_cast<double>(2 / ((1 - s * s) * slope * slope)));
+      }
+    }
     return all;
   }();
   return rules.at(points);

@@ -22,33 +22,23 @@ std::vector<double*> row_pointers(Table& table) {
   return pointers;
 }
 
-/// An input's values at the points x, `integrals` being known.
-std::vector<double> read(const Input& input, std::span<const double> x, const Instant& instant,
-                         const std::vector<double>& integrals) {
-  std::vector<double> values(x.size(), 0.0);
-  const Profile& profile = input.dt ? instant.rate : instant.value;
-  if (profile.unknowns() == 0) return values;
-  switch (input.kind) {
-    case Input::Kind::field:
-      for (std::size_t p = 0; p < x.size(); ++p) values[p] = profile.value(input.index, x[p], input.dx);
-      break;
-    case Input::Kind::point:
-      std::ranges::fill(values, profile.value(input.index, input.x, input.dx, input.side));
-      break;
-    case Input::Kind::scalar:
-      std::ranges::fill(values, profile.scalars().at(input.index));
-      break;
-    case Input::Kind::integral:
-      std::ranges::fill(values, integrals.at(input.index));
-      break;
-  }
-  return values;
-}
-
-Table read_all(const Function& function, std::span<const double> x, const Instant& instant,
-               const std::vector<double>& integrals) {
+/// The values of a function's inputs at the points x, `integrals` being known.
+Table read_inputs(const Function& function, std::span<const double> x, const Instant& instant,
+                  const std::vector<double>& integrals) {
   Table inputs;
-  for (const Input& input : function.shape().inputs) inputs.push_back(read(input, x, instant, integrals));
+  for (const Input& input : function.shape().inputs) {
+    auto& values = inputs.emplace_back(x.size(), 0.0);
+    const Profile& profile = input.dt ? instant.rate : instant.value;
+    if (profile.unknowns() == 0) continue;
+    if (input.kind == Input::Kind::field) {
+      for (std::size_t p = 0; p < x.size(); ++p) values[p] = profile.value(input.index, x[p], input.dx);
+    } else if (input.kind == Input::Kind::point) {
+      std::ranges::fill(values, profile.value(input.index, input.x, input.dx, input.side));
+    } else {
+      std::ranges::fill(values,
+                        (input.kind == Input::Kind::scalar ? profile.scalars() : integrals).at(input.index));
+    }
+  }
   return inputs;
 }
 
@@ -65,7 +55,7 @@ std::vector<double> integrate(const Model& model, const Instant& instant) {
   }
   std::vector<double> integrals(model.integrals(), 0.0);
   const auto values =
-      evaluate(*model.equations, x, instant.t, read_all(*model.equations, x, instant, integrals));
+      evaluate(*model.equations, x, instant.t, read_inputs(*model.equations, x, instant, integrals));
   for (int j = 0; j < model.integrals(); ++j) {
     for (std::size_t p = 0; p < x.size(); ++p)
       integrals[j] += weights[p] * values.outputs[model.size() + j][p];
@@ -108,7 +98,7 @@ Values evaluate(const Function& function, std::span<const double> x, const Model
   const bool reads_integrals = std::ranges::any_of(
       function.shape().inputs, [](const Input& input) { return input.kind == Input::Kind::integral; });
   const auto integrals = reads_integrals ? integrate(model, instant) : std::vector<double>();
-  return evaluate(function, x, instant.t, read_all(function, x, instant, integrals), jacobian);
+  return evaluate(function, x, instant.t, read_inputs(function, x, instant, integrals), jacobian);
 }
 
 std::vector<double> resolving_points(const Profile& profile, int parts) {

@@ -54,7 +54,7 @@ std::array<double, 2> digest(const std::vector<double>& values, int first) {
   return sums;
 }
 
-/// Where the functions are evaluated. It is stored, so that both problems are asked the same.
+/// Where the functions are evaluated. It is stored, so that a later problem is evaluated at the same points.
 struct Probes {
   double start = 0;
   std::vector<double> times;
@@ -88,9 +88,12 @@ Probes choose_probes(const Model& model, Range time) {
 
 /// Digests of the outputs and, so that a change in a tiny coefficient shows, of each derivative by itself.
 /// They are indexed [time][output, then entry][sum, size], with the entries in an order of their own.
-std::vector<double> probe(const Function* function, Range domain, const Probes& probes) {
+std::vector<double> probe(const Model& model, const Part& part, Probes probes) {
+  const Range domain = model.domain;
+  const auto& function = model.*part.function;
   std::vector<double> digests;
   if (function == nullptr) return digests;
+  if (part.function == &Model::start) probes.times.assign(probe_times, probes.start);
   const Shape& shape = function->shape();
   for (int moment = 0; const double t : probes.times) {
     const int first = moment++ * probe_places;
@@ -110,7 +113,7 @@ std::vector<double> probe(const Function* function, Range domain, const Probes& 
     for (int i = 0; i < shape.outputs; ++i) rows.push_back({{i, -1}, digest(values.outputs[i], first)});
     for (std::size_t i = 0; i < shape.entries.size(); ++i) {
       const Entry entry = shape.entries[i];
-      // Whether a derivative that is always zero is listed is the front end's own affair.
+      // A derivative that is always zero is left out, since one release may list it and another not.
       if (const auto sums = digest(values.jacobian[i], first); sums[1] > 0)
         rows.push_back({{entry.output, code(shape.inputs[entry.input], domain)}, sums});
     }
@@ -118,11 +121,6 @@ std::vector<double> probe(const Function* function, Range domain, const Probes& 
     for (const auto& row : rows) digests.insert(digests.end(), row.second.begin(), row.second.end());
   }
   return digests;
-}
-
-std::vector<double> probe(const Model& model, const Part& part, Probes probes) {
-  if (part.function == &Model::start) probes.times.assign(probe_times, probes.start);
-  return probe((model.*part.function).get(), model.domain, probes);
 }
 
 bool agree(const std::vector<double>& a, const std::vector<double>& b) {

@@ -1,4 +1,4 @@
-// A model's names, and the checks of its domain, scales and tolerances.
+// A model's names, and the checks of its scales and tolerances.
 
 #include <dynacol/model/detail/model.hpp>
 
@@ -19,20 +19,6 @@ void check_accuracy(const std::string& name, double scale, double tolerance) {
 }
 
 }  // namespace
-
-void check_domain(Range domain) {
-  if (!std::isfinite(domain.to - domain.from) || domain.from >= domain.to) {
-    throw InputError(
-        fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
-                    domain.from, domain.to));
-  }
-  // Narrower than this, too few floating-point numbers lie inside it to carry a mesh.
-  constexpr double least_relative_width = 1e-10;
-  if (domain.to - domain.from < least_relative_width * std::abs(domain.from)) {
-    throw InputError(fmt::format("the domain [{}, {}] is narrower than {} of its distance from 0; shift x",
-                                 domain.from, domain.to, least_relative_width));
-  }
-}
 
 std::vector<std::string> Model::names() const {
   std::vector<std::string> result;

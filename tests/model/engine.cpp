@@ -9,6 +9,8 @@
 #include <dynacol/model/detail/evaluate.hpp>
 #include <dynacol/model/detail/program.hpp>
 
+#include "machine/kernel.hpp"
+
 using namespace dynacol::detail;
 using namespace dynacol::detail::engine;
 

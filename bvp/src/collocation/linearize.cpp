@@ -92,7 +92,7 @@ void Collocation::merge_coefficients() {
 void Collocation::set_units() {
   const int unknowns = model_->size();
   const int scalars = static_cast<int>(model_->scalars.size());
-  // Squares and inverses of these stay far from overflow and underflow.
+  // A size whose square or inverse could overflow or underflow is replaced by 1.
   const auto usable = [](double size) { return size > 1e-140 && size < 1e140 ? size : 1; };
   for (int u = 0; u < unknowns; ++u) units_[u] = usable(measure.scales[u]);
   for (int s = 0; s < scalars; ++s) condensed_.units[s] = usable(measure.scales[unknowns + s]);

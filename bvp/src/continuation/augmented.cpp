@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <mutex>
 
 #include <dynacol/lib/detail/buffer.hpp>
 
@@ -16,11 +15,11 @@ using Kind = Input::Kind;
 
 /// The coordinate's least scale, as a share of its range.
 constexpr double least_share = 1e-3;
-/// The relative step of the derivative in the coordinate. Its error slows Newton's method, and no more.
+/// The relative step of the derivative in the coordinate. Its error only slows Newton's method.
 constexpr double difference_step = 1e-7;
 
 /// A member's equations or conditions, with the coordinate as one more input and the plane as one more
-/// output. Unlike other functions it allocates, and so takes one caller at a time.
+/// output. Unlike other functions it allocates and keeps state, so only one thread may call it.
 class AugmentedFunction final : public Function {
  public:
   AugmentedFunction(ProblemFamily& family, const Hyperplane& plane,
@@ -48,7 +47,6 @@ class AugmentedFunction final : public Function {
   [[nodiscard]] const Shape& shape() const override { return shape_; }
 
   void evaluate(const Batch& batch) const override {
-    const std::scoped_lock lock(mutex_);
     const std::size_t count = batch.count;
     const double coordinate = batch.inputs[coordinate_][0];
     evaluate_member(coordinate, batch, batch.outputs, batch.jacobian);
@@ -145,7 +143,6 @@ class AugmentedFunction final : public Function {
   Shape inner_;
   Shape shape_;
   int coordinate_ = 0;  ///< Among the inputs.
-  mutable std::mutex mutex_;
   mutable std::vector<double> values_;
   mutable std::vector<const double*> inputs_;
   mutable Buffer scratch_;

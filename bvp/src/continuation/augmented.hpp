@@ -3,11 +3,11 @@
 
 #include <functional>
 #include <memory>
-#include <vector>
+#include <utility>
 
 #include <dynacol/bvp/problem.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
-#include <dynacol/model/detail/model.hpp>
+#include <dynacol/model/detail/compile.hpp>
 
 namespace dynacol::detail {
 
@@ -27,6 +27,7 @@ class ProblemFamily {
   [[nodiscard]] const Model& reference() const { return *reference_; }
 
  private:
+  using Member = std::pair<double, std::shared_ptr<const Model>>;
   [[nodiscard]] std::shared_ptr<const Model> make(double coordinate) const;
 
   std::function<bvp::Problem(double)> problem_;
@@ -34,7 +35,7 @@ class ProblemFamily {
   bool logarithmic_;
   Range coordinates_;
   std::shared_ptr<const Model> reference_;
-  std::vector<std::pair<double, std::shared_ptr<const Model>>> recent_;
+  engine::RecentCompilations<Member> recent_;  ///< Newton's method returns to its last few coordinates.
 };
 
 /// The plane on which the next point of a branch is sought: `(u - origin) . normal = 0`, where the product

@@ -12,10 +12,8 @@ namespace {
 
 /// A range whose ends have one sign and differ by this factor is followed in the logarithm.
 constexpr double many_decades = 100;
-/// The reference lies this share of the range from its start, at no round number.
+/// The reference model is this share of the range from its start, to avoid round values, where terms vanish.
 constexpr double reference_share = 6.180339887e-4;
-/// Newton's method returns only to its last few coordinates.
-constexpr std::size_t cached_models = 4;
 
 double share_of(Range domain, double x) { return (x - domain.from) / (domain.to - domain.from); }
 
@@ -80,8 +78,8 @@ std::shared_ptr<const Model> ProblemFamily::make(double coordinate) const {
 }
 
 std::shared_ptr<const Model> ProblemFamily::at(double coordinate) {
-  for (const auto& [known, model] : recent_) {
-    if (known == coordinate) return model;
+  for (const auto& known : recent_.all()) {
+    if (known->first == coordinate) return known->second;
   }
   auto model = make(coordinate);
   if (!model) {
@@ -91,8 +89,7 @@ std::shared_ptr<const Model> ProblemFamily::at(double coordinate) {
     const double size = logarithmic_ ? std::max(1.0, std::abs(coordinate)) : std::abs(coordinate);
     model = make(coordinate + std::copysign(nudge * std::max(size, nudge * std::abs(range)), range));
   }
-  if (recent_.size() == cached_models) recent_.erase(recent_.begin());
-  recent_.emplace_back(coordinate, model);
+  recent_.add(std::make_shared<const Member>(coordinate, model));
   return model;
 }
 

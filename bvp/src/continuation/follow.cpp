@@ -18,11 +18,10 @@ namespace {
 using detail::ArcPoint;
 using detail::Ending;
 
-/// Steps aim to turn the tangent by this angle, at which a polygon looks like a curve...
+/// Steps aim to turn the tangent by this angle, at which a polygon looks like a curve.
 constexpr double wanted_turn = 0.1;
-/// ...and are refused past this one, or if they miss their prediction by this share of their length: they may
-/// have passed two folds, or landed on another branch.
-constexpr double largest_turn = 0.3;
+/// A step is refused if it turns three times as far, or misses its prediction by this share of its length: it
+/// may have passed two folds, or landed on another branch.
 constexpr double largest_miss = 0.2;
 /// A step shorter than this means that the branch ends, or has a corner.
 constexpr double least_step = 1e-7;
@@ -55,7 +54,7 @@ class Follower {
         continue;
       }
       ++branch_.statistics.rejected_steps;
-      // Shorter steps would only creep up to a limit that is not the step's fault.
+      // A shorter step does not cure rounding errors or a full mesh, so these shrink it faster.
       const bool at_limit = arclength_.ending() == Ending::rounding || arclength_.ending() == Ending::crowded;
       step /= at_limit ? 16 : 2;
       if (step < least_step)
@@ -137,7 +136,7 @@ class Follower {
   [[nodiscard]] std::optional<std::pair<ArcPoint, double>> find_fold(const ArcPoint& here,
                                                                      const ArcPoint& next, double length) {
     constexpr int most_rounds = 12;
-    // Below this share of the step, the tangent's own error decides.
+    // The tangent's own error keeps the fold from being located more closely than this.
     const double close = std::max(options_.tolerance / 10, 1e-9 * length);
     std::optional<std::pair<ArcPoint, double>> fold;
     Range bracket = {0, length};
@@ -175,11 +174,11 @@ class Follower {
     if (next && outside(next->coordinate())) next = to_end(next->coordinate(), step);
     if (!next) return next;
     const double turn = arclength_.turn(here, *next);
-    if (turn > largest_turn ||
+    if (turn > 3 * wanted_turn ||
         arclength_.miss(here, step, *next) > largest_miss * step + 10 * options_.tolerance)
       return std::nullopt;
 
-    // On a branch that is vertical, the slope's sign is rounding.
+    // On a vertical branch the slope is zero, and a change of its sign is only a rounding error.
     const double rounding = 1e-10 * std::abs(range.to - range.from);
     if (here.slope() * next->slope() < 0 && std::abs(here.slope() - next->slope()) > rounding) {
       const auto fold = find_fold(here, *next, step);

@@ -1,7 +1,5 @@
 // Makes a model's programs. For other values of the parameters it computes only their constants again.
 
-#include "assemble.hpp"
-
 #include <algorithm>
 #include <cmath>
 
@@ -9,7 +7,7 @@
 
 #include <dynacol/model/detail/program.hpp>
 
-#include "lowering.hpp"
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 namespace {

@@ -9,11 +9,7 @@
 
 #include <fmt/core.h>
 
-#include "assemble.hpp"
-#include "jump_conditions.hpp"
-#include "locate.hpp"
-#include "lowering.hpp"
-#include "pairing.hpp"
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
@@ -30,11 +26,7 @@ class Compiler {
     problem_ = lower_items(calculus_, given_, lookups);
     model_.pairing = pair_equations(graph_, problem_.equations, problem_.unknowns);
     check_condition_count(problem_);
-    model_.title = problem_.title;
-    model_.unknowns = problem_.unknowns;
-    model_.scalars = problem_.scalars;
-    model_.domain = problem_.domain;
-    model_.periodic = problem_.periodic;
+    static_cast<Outline&>(model_) = problem_;
     const auto lowered = std::exchange(problem_.equations, {});
     for (const int equation : model_.pairing) {
       written_.push_back(given_.equations[equation]);

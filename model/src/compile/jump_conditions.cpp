@@ -1,12 +1,12 @@
 // Derives jump conditions from the equations, by integrating each across the jump.
 
-#include "jump_conditions.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <unordered_set>
 
 #include <fmt/core.h>
+
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
@@ -161,8 +161,8 @@ JumpConditions interface_conditions(const Graph& graph, const Interface& interfa
     }
     return jump;
   };
-  // Release all that are named. If the count is wrong, keep continuous those in coefficients, as T in D(T)
-  // c_x.
+  // Every unknown that the conditions name may jump. If the count is then wrong, those that occur only in
+  // coefficients stay continuous, like T in D(T) c_x.
   for (const auto& chosen : {named, with_highest}) {
     if (JumpConditions jump = release(chosen); jump.released.size() == interface.conditions.size())
       return jump;

@@ -1,13 +1,12 @@
 // Runs the searches of features/ on a problem's starting values and residuals, and merges what they find.
 
-#include "locate.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
 
 #include "features/features.hpp"
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
@@ -122,8 +121,7 @@ void locate_in_t(Graph& graph, const Description& problem, Model& model) {
   Calculus calculus(graph, problem.domain);
   const auto roots = calculus.with_integrands(residuals(problem));
   const auto time = problem.time;
-  const bool usable = time && std::isfinite(time->to - time->from) && time->from < time->to;
-  auto features = find_features(calculus, roots, {Op::t, usable ? time : std::nullopt});
+  auto features = find_features(calculus, roots, {Op::t, time});
   // Jumps outside the run are kept, as a later run may go on from this one's end.
   model.jumps = problem.jumps;
   append(model.jumps, features.jumps);
@@ -131,7 +129,7 @@ void locate_in_t(Graph& graph, const Description& problem, Model& model) {
   tidy(features.kinks, {});
   model.kinks = features.kinks;
   for (const Range extent : features.narrow) model.kinks.push_back(middle(extent));
-  for (std::size_t i = 1; usable && i < features.kinks.size(); ++i) {
+  for (std::size_t i = 1; time && i < features.kinks.size(); ++i) {
     const auto near = [&](std::size_t j) {
       return j > 0 && j < features.kinks.size() &&
              features.kinks[j] - features.kinks[j - 1] < short_pulse * (time->to - time->from);
@@ -140,7 +138,7 @@ void locate_in_t(Graph& graph, const Description& problem, Model& model) {
       model.kinks.push_back((features.kinks[i - 1] + features.kinks[i]) / 2);
     }
   }
-  if (usable) {
+  if (time) {
     auto events = model.jumps;
     append(events, model.kinks);
     tidy(events, time);

@@ -1,11 +1,11 @@
 // Lowers each equation and condition, and checks that it is of the kind that its place calls for.
 
-#include "lowering.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
+
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
@@ -124,27 +124,17 @@ class Lowering {
   std::vector<Lookup>& lookups_;
 };
 
-void check_places(const Description& description) {
-  const Range domain = description.domain;
-  blame({Part::domain}, [&] { check_domain(domain); });
-  const auto require_inside = [&](double place, const char* what, Item item) {
-    if (place > domain.from + 3 * resolution(domain) && place < domain.to - 3 * resolution(domain)) return;
-    throw ItemError(item, fmt::format("there is {} at x = {}; it must lie inside the domain [{}, {}]", what,
-                                      place, domain.from, domain.to));
-  };
-  for (const double place : description.breaks) require_inside(place, "a jump", {Part::domain});
-  const auto& interfaces = description.interfaces;
-  for (int i = 0; i < static_cast<int>(interfaces.size()); ++i) {
-    const double place = interfaces[i].at;
-    require_inside(place, "an interface", {Part::interfaces, i});
-    const auto same = [&](const Interface& other) {
-      return std::abs(other.at - place) <= 3 * resolution(domain);
-    };
-    if (std::any_of(interfaces.begin(), interfaces.begin() + i, same)) {
-      throw ItemError(
-          {Part::interfaces, i},
-          fmt::format("there are two interfaces at x = {}; give all their conditions in one", place));
-    }
+void check_domain(Range domain) {
+  if (!std::isfinite(domain.to - domain.from) || domain.from >= domain.to) {
+    throw InputError(
+        fmt::format("the domain is [{}, {}]; it must be finite and not empty, its lower end first",
+                    domain.from, domain.to));
+  }
+  // Narrower than this, too few floating-point numbers lie inside it to carry a mesh.
+  constexpr double least_relative_width = 1e-10;
+  if (domain.to - domain.from < least_relative_width * std::abs(domain.from)) {
+    throw InputError(fmt::format("the domain [{}, {}] is narrower than {} of its distance from 0; shift x",
+                                 domain.from, domain.to, least_relative_width));
   }
 }
 
@@ -185,7 +175,27 @@ void check_extent(const Description& description) {
     throw ItemError({Part::unknowns},
                     fmt::format("there are {} unknowns; a problem has 1 to {}", unknowns, max_unknowns));
   }
-  check_places(description);
+  const Range domain = description.domain;
+  blame({Part::domain}, [&] { check_domain(domain); });
+  const auto require_inside = [&](double place, const char* what, Item item) {
+    if (place > domain.from + 3 * resolution(domain) && place < domain.to - 3 * resolution(domain)) return;
+    throw ItemError(item, fmt::format("there is {} at x = {}; it must lie inside the domain [{}, {}]", what,
+                                      place, domain.from, domain.to));
+  };
+  for (const double place : description.breaks) require_inside(place, "a jump", {Part::domain});
+  const auto& interfaces = description.interfaces;
+  for (int i = 0; i < static_cast<int>(interfaces.size()); ++i) {
+    const double place = interfaces[i].at;
+    require_inside(place, "an interface", {Part::interfaces, i});
+    const auto same = [&](const Interface& other) {
+      return std::abs(other.at - place) <= 3 * resolution(domain);
+    };
+    if (std::any_of(interfaces.begin(), interfaces.begin() + i, same)) {
+      throw ItemError(
+          {Part::interfaces, i},
+          fmt::format("there are two interfaces at x = {}; give all their conditions in one", place));
+    }
+  }
 }
 
 void check_outline(const Description& description) {

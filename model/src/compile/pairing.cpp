@@ -1,12 +1,12 @@
-// The pairing is a linear assignment problem, solved by the Hungarian method.
-
-#include "pairing.hpp"
+// Pairs equations with unknowns. That is a linear assignment problem, solved by the Hungarian method.
 
 #include <algorithm>
 #include <cstdint>
 #include <limits>
 
 #include <fmt/core.h>
+
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 namespace {

@@ -12,7 +12,7 @@
 #include <dynacol/model/detail/compile.hpp>
 
 #include "graph/trace.hpp"
-#include "lowering.hpp"
+#include "stages.hpp"
 
 namespace dynacol::detail::engine {
 
@@ -163,11 +163,7 @@ Contents empty_contents(Outline outline, bool time_dependent) {
   for (const Scalar& scalar : outline.scalars) names.names.push_back(scalar.name);
   Contents contents;
   contents.names = std::make_shared<const Names>(std::move(names));
-  contents.outline.title = std::move(outline.title);
-  contents.outline.unknowns = std::move(outline.unknowns);
-  contents.outline.scalars = std::move(outline.scalars);
-  contents.outline.domain = outline.domain;
-  contents.outline.periodic = outline.periodic;
+  static_cast<Outline&>(contents.outline) = std::move(outline);
   contents.outline.time_dependent = time_dependent;
   contents.outline.spare_rates = true;
   return contents;

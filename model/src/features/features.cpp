@@ -12,8 +12,7 @@
 namespace dynacol::detail::engine {
 namespace {
 
-// Sharpness is the range divided by a width. Any mesh or sequence of steps sees a feature less sharp than
-// this.
+// Sharpness is the range divided by a width. No mesh or sequence of steps misses a feature less sharp.
 constexpr double least_sharpness = 10;
 // A wave fills the range, so it cannot be missed; only past this many radians might it be aliased.
 constexpr double gentle_wave = 100;
@@ -160,7 +159,7 @@ class Search {
       std::ptrdiff_t piece;
     };
     const auto end = [&](double place, double value) {
-      // A level is a piece of its own, so that reaching it and staying there counts.
+      // Being exactly at a level is a piece too, so that the start of a plateau counts as a crossing.
       const auto [low, high] = std::ranges::equal_range(levels, value);
       return End{place, std::isnan(value) ? -1 : (low - levels.begin()) + (high - levels.begin())};
     };

@@ -1,5 +1,5 @@
-// Finds narrow features of functions of both x and t. No grid could meet them all, but exp(-g), tanh(g) and g
-// < 0 vary only where the smooth argument g is small, so it minimises abs(g).
+// Finds narrow features of functions of both x and t, which a grid could miss. Such functions as exp(-g) and
+// tanh(g) vary only where their smooth argument g is small, so it minimises abs(g).
 
 #include <algorithm>
 #include <cmath>

@@ -15,8 +15,7 @@ namespace {
 constexpr int fewest_cells = 20;
 constexpr int least_samples = 640;
 constexpr double cells_per_width = 4;
-// As the spacing doubles, a fourth difference grows 16 times until it spans a feature's width, and then
-// stops.
+// A fourth difference grows 16 times when the spacing doubles, until the spacing reaches a feature's width.
 constexpr double least_smooth_growth = 4;
 // A feature reaches this many of the cells on which it is found to each side.
 constexpr double reach = 2.5;
@@ -43,7 +42,7 @@ std::optional<double> find_jump(const Curve& curve, Range bracket, double least)
     before = std::max(before, change(steepest));
     const double width = places[steepest + 1] - places[steepest];
     if (width < least) return places[steepest + 1];
-    // With a margin, so that the jump is never in an end part, which set the trend.
+    // The margin keeps the jump out of the first and last parts, from which the trend is taken.
     bracket = {std::max(bracket.from, places[steepest] - width),
                std::min(bracket.to, places[steepest + 1] + width)};
   }

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <string_view>
 #include <unordered_set>
 
 #include <fmt/core.h>
@@ -27,21 +28,15 @@ std::uint64_t own_number(const Term& term) {
   return term.op == Op::constant || term.op == Op::at ? std::bit_cast<std::uint64_t>(term.value) : 0;
 }
 
-/// Combines words by the finalizer of SplitMix64. Two different lists collide with a chance of 2^-64.
-std::uint64_t hash(Op op, std::initializer_list<std::uint64_t> words) {
-  auto mixed = static_cast<std::uint64_t>(op);
-  for (const std::uint64_t word : words) {
-    mixed = (mixed + 1) * 0x9e3779b97f4a7c15 + word;
-    mixed = (mixed ^ (mixed >> 30U)) * 0xbf58476d1ce4e5b9;
-    mixed = (mixed ^ (mixed >> 27U)) * 0x94d049bb133111eb;
-    mixed ^= mixed >> 31U;
-  }
-  return mixed;
+template <class... Words>
+std::size_t hash(Words... words) {
+  const std::array all = {static_cast<std::uint64_t>(words)...};
+  return std::hash<std::string_view>()({reinterpret_cast<const char*>(all.data()), sizeof all});
 }
 
 /// See Term::form. A factor of 1 or a term of 0 does not count, as a literal one would have been dropped.
 std::uint64_t form_of(const Term& term, std::span<const Term> earlier) {
-  if (term.foldable) return hash(Op::constant, {std::bit_cast<std::uint64_t>(term.value)});
+  if (term.foldable) return hash(Op::constant, std::bit_cast<std::uint64_t>(term.value));
   const auto part = [&](int i, Node node) -> std::uint64_t {
     return i < operands(term.op) ? earlier[node].form : node;
   };
@@ -56,14 +51,13 @@ std::uint64_t form_of(const Term& term, std::span<const Term> earlier) {
     if (commutes(term.op) && neutral(term.a)) return b;
   }
   if (commutes(term.op) && b < a) std::swap(a, b);
-  return hash(term.op, {a, b, part(2, term.c), own_number(term)});
+  return hash(term.op, a, b, part(2, term.c), own_number(term));
 }
 
 }  // namespace
 
 std::size_t Graph::Identity::operator()(const Term& term) const {
-  const auto word = [](Node node) { return static_cast<std::uint64_t>(node); };
-  return hash(term.op, {own_number(term), word(term.a), word(term.b), word(term.c)});
+  return hash(term.op, term.a, term.b, term.c, own_number(term));
 }
 
 bool Graph::Identity::operator()(const Term& left, const Term& right) const {

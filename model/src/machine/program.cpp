@@ -53,7 +53,7 @@ class Assembler {
         use_[node].slot = program_.first_output();
         shape.inputs.push_back(graph_.reading(node).input);
       }
-      // A step has no slope, yet is not linear.
+      // A step function of the solution has a zero derivative, but is not linear.
       const bool flat =
           steps(term.op) || (term.op >= Op::equal && term.op <= Op::either) || term.op == Op::invert;
       const Node test = term.op == Op::where ? term.a : flat ? node : no_node;

@@ -1,3 +1,5 @@
+// Writes the levels and steps of a run, and checks their shapes and their order as it reads them back.
+
 #include "stored_levels.hpp"
 
 #include <algorithm>
@@ -11,19 +13,8 @@
 namespace dynacol::detail {
 namespace {
 
-/// A periodic mesh's length differs from the period by the rounding of its drift, and far less than this
-/// share of it.
+/// A periodic mesh drifts, and rounding changes its length. It may differ from the period by this share.
 constexpr double period_slack = 1e-6;
-
-bool all_finite(const std::vector<double>& values) {
-  return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
-}
-
-std::vector<double> ascending(const Field& field) {
-  std::vector<double> values = field.numbers();
-  field.require(all_finite(values) && std::ranges::is_sorted(values), "must be finite and ascending");
-  return values;
-}
 
 Document to_document(const Level& level) {
   const Piecewise& pieces = level.pieces;
@@ -45,7 +36,8 @@ std::vector<double> finite_numbers(const Field& field, std::size_t count) {
   std::vector<double> values = field.numbers();
   field.require(values.size() == count,
                 fmt::format("has {} numbers, but must have {}", values.size(), count));
-  field.require(all_finite(values), "must be finite");
+  field.require(std::ranges::all_of(values, [](double value) { return std::isfinite(value); }),
+                "must be finite");
   return values;
 }
 
@@ -90,7 +82,7 @@ LevelReader::LevelReader(const Field& list, std::shared_ptr<const Model> model) 
 }
 
 std::vector<double> LevelReader::mesh(const Field& field) const {
-  std::vector<double> points = ascending(field);
+  std::vector<double> points = field.ascending();
   field.require(points.size() >= 2 && std::ranges::adjacent_find(points) == points.end(),
                 "must have two or more points, all different");
   const auto [from, to] = model_->domain;
@@ -107,7 +99,7 @@ std::vector<double> LevelReader::scales(const Field& field) const {
 Level LevelReader::level(const Field& field) const {
   Piecewise pieces;
   pieces.mesh = mesh(field["mesh"]);
-  pieces.breaks = ascending(field["breaks"]);
+  pieces.breaks = field["breaks"].ascending();
   pieces.terms = field["terms"].integer(1, max_terms);
   pieces.orders = field["orders"].integers(0, max_order);
   pieces.degrees = field["degrees"].integers(0, pieces.terms - 1);
@@ -154,7 +146,7 @@ Trajectory LevelReader::trajectory(const Field& field) const {
     trajectory.start = levels(field["start"]).front();
     trajectory.start_scales = scales(field["start_scales"]);
   }
-  trajectory.times = ascending(field["times"]);
+  trajectory.times = field["times"].ascending();
   for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
   field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),
                          "must be in order of time");

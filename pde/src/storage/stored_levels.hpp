@@ -1,3 +1,5 @@
+// Levels and trajectories in stored files. Steps share their levels, so a file lists each level once, and
+// refers to it by its place in that list.
 #pragma once
 
 #include <map>
@@ -7,8 +9,6 @@
 #include <dynacol/lib/detail/document.hpp>
 #include <dynacol/pde/detail/trajectory.hpp>
 
-/// Levels and trajectories in stored files. Steps share their levels, so a file lists each level once, and
-/// refers to it by its place in that list.
 namespace dynacol::detail {
 
 using Levels = std::vector<std::shared_ptr<const Level>>;

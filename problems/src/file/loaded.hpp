@@ -5,7 +5,6 @@
 #include <vector>
 
 #include <dynacol/model/detail/compile.hpp>
-#include <dynacol/model/detail/quantities.hpp>
 
 #include "scope.hpp"
 

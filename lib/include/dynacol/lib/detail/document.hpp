@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <variant>
 #include <vector>
 
 namespace dynacol::detail {
@@ -30,16 +31,10 @@ class Document {
   Document& operator=(Document&&) noexcept;
   ~Document();
 
+  using Plain = std::variant<double, std::int64_t, bool, std::string, std::vector<double>, std::vector<int>,
+                             std::vector<std::string>>;
   /// In JSON a number that is not finite becomes null, and is read back as NaN.
-  Document& set(const std::string& key, double value);
-  Document& set(const std::string& key, std::int64_t value);
-  Document& set(const std::string& key, int value) { return set(key, std::int64_t{value}); }
-  Document& set(const std::string& key, bool value);
-  Document& set(const std::string& key, const std::string& value);
-  Document& set(const std::string& key, const char* value) { return set(key, std::string(value)); }
-  Document& set(const std::string& key, const std::vector<double>& values);
-  Document& set(const std::string& key, const std::vector<int>& values);
-  Document& set(const std::string& key, const std::vector<std::string>& values);
+  Document& set(const std::string& key, const Plain& value);
   Document& set(const std::string& key, Document value);
   Document& set(const std::string& key, std::vector<Document> values);
 
@@ -73,6 +68,7 @@ class Field {
   [[nodiscard]] bool boolean() const;
   [[nodiscard]] std::string text() const;
   [[nodiscard]] std::vector<double> numbers() const;
+  [[nodiscard]] std::vector<double> ascending() const;  ///< Finite numbers, in order.
   [[nodiscard]] std::vector<int> integers(int least, int most) const;
   [[nodiscard]] std::vector<std::string> texts() const;
 

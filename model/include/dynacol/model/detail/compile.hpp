@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <vector>
 
 #include <dynacol/model/detail/description.hpp>
@@ -24,6 +25,15 @@ struct Compiled {
 /// Finds orders, jumps and derivatives, and checks everything. Throws ItemError. It adds nodes to the graph,
 /// and keeps no reference to it.
 [[nodiscard]] Compiled compile(Graph& graph, const Description& description);
+
+/// Expressions of a solution, for `evaluate(*function, x, *host, instant)`.
+struct Quantities {
+  std::shared_ptr<const Function> function;  ///< An output for each node, with a Jacobian.
+  std::shared_ptr<const Model> host;         ///< Supplies their integrands. It is not for solving.
+};
+
+/// For a model that was compiled from this graph. Throws ItemError, with the index of the node at fault.
+[[nodiscard]] Quantities quantities(Graph& graph, std::span<const Node> nodes, const Model& model);
 
 /// The latest compilations of one problem, newest first. Threads may share it.
 template <class Compilation>

@@ -19,14 +19,11 @@ struct Interface {
 };
 
 /// A problem as its author wrote it. Equations and conditions are residuals: left side minus right side.
-struct Description {
-  std::string title;
-  std::vector<Unknown> unknowns;  ///< A negative order is found from the equations; any other is checked.
-  std::vector<Scalar> scalars;
-  Range domain;
-  bool periodic = false;
+/// An unknown's order is found from the equations if it is negative, and otherwise checked.
+struct Description : dynacol::Outline {
   bool time_dependent = false;
-  std::optional<Range> time;  ///< Without it, only tests that are linear in t give jumps and kinks.
+  /// Finite and not empty. Without it, only tests that are linear in t give jumps and kinks.
+  std::optional<Range> time;
 
   std::vector<Node> equations;  ///< In any order.
   std::vector<Node> left;       ///< Written in x and the unknowns, like equations.

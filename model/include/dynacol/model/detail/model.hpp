@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <dynacol/model/detail/function.hpp>
-#include <dynacol/model/unknown.hpp>
+#include <dynacol/model/outline.hpp>
 
 namespace dynacol::detail {
 
@@ -28,15 +28,10 @@ struct MovingFeature {
   Range x;
 };
 
-/// It is of first order in time: `u_tt` becomes the rate of a hidden unknown of order 0.
-struct Model {
-  std::string title;
-  std::vector<Unknown> unknowns;
+/// A compiled problem, of first order in time: `u_tt` becomes the rate of a hidden unknown of order 0.
+struct Model : dynacol::Outline {
   int hidden = 0;  ///< So many unknowns, the last, are not the user's. Tables and pictures leave them out.
-  std::vector<Scalar> scalars;
-  int hidden_scalars = 0;  ///< Likewise.
-  Range domain;
-  bool periodic = false;
+  int hidden_scalars = 0;     ///< Likewise for the scalars.
   std::vector<Break> breaks;  ///< Ascending.
   std::vector<double> jumps;  ///< Times at which the equations or conditions jump, ascending.
   std::vector<double> kinks;  ///< Times at which only their slope jumps, ascending.
@@ -86,8 +81,7 @@ struct Model {
 inline constexpr int max_order = 4;
 inline constexpr int max_unknowns = 500;
 
-/// The first throws InputError for a bad scale or tolerance, the second for a domain that can hold no mesh.
+/// Throws InputError for too many unknowns, or a bad scale or tolerance.
 void check(const Model& model);
-void check_domain(Range domain);
 
 }  // namespace dynacol::detail

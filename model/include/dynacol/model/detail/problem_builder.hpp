@@ -93,24 +93,22 @@ auto call(const Lambda& lambda, X x, T t, Formula u) {
     return lambda(x, t, u);
   } else if constexpr (given.x && given.t) {
     return lambda(x, t);
-  } else if constexpr (given.u && (given.x || given.t)) {
-    return lambda(std::get < given.x ? 0 : 1 > (std::pair(x, t)), u);
+  } else if constexpr (given.x && given.u) {
+    return lambda(x, u);
+  } else if constexpr (given.t) {
+    return lambda(t, u);
+  } else if constexpr (given.x) {
+    return lambda(x);
   } else {
-    return lambda(std::get < given.x ? 0 : 1 > (std::pair(x, u)));
+    return lambda(u);
   }
 }
 
+/// Whether `call` can give these arguments to the lambda.
 template <Signature given, class Lambda, class X, class T>
 constexpr bool takes() {
-  if constexpr (given.x && given.t && given.u) {
-    return std::is_invocable_v<const Lambda&, X, T, Formula>;
-  } else if constexpr (given.x && given.t) {
-    return std::is_invocable_v<const Lambda&, X, T>;
-  } else if constexpr (given.u && (given.x || given.t)) {
-    return std::is_invocable_v<const Lambda&, std::conditional_t<given.x, X, T>, Formula>;
-  } else {
-    return std::is_invocable_v<const Lambda&, std::conditional_t<given.x, X, Formula>>;
-  }
+  const auto probe = []<class... Given>(Given...) { return std::is_invocable<const Lambda&, Given...>(); };
+  return decltype(call<given>(probe, X(), T(), Formula()))::value;
 }
 
 /// A lambda that takes x as an X and t as a T, each a Formula or a double. A `test` returns a comparison.
