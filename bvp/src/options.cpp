@@ -1,3 +1,5 @@
+// Checks of the options that both solvers take.
+
 #include <dynacol/bvp/detail/options.hpp>
 
 #include <algorithm>

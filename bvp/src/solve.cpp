@@ -1,3 +1,5 @@
+// bvp::solve: checks the options, runs the search and times it.
+
 #include <dynacol/bvp/solve.hpp>
 
 #include <chrono>

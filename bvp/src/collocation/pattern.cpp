@@ -1,3 +1,6 @@
+// Reads the structure of the linear system off the model. Scalars, integrals and distant point values become
+// constant states, which keeps the matrix almost block diagonal (Ascher and Russell, 1981).
+
 #include <dynacol/bvp/detail/pattern.hpp>
 
 #include <algorithm>
@@ -7,7 +10,7 @@ namespace dynacol::detail {
 
 using Kind = Input::Kind;
 
-Pattern::Pattern(const Model& model, int points, bool moving) {
+Pattern::Pattern(const Model& model, int points, bool moving) : leading(leading_terms(model)) {
   blocks.points = points;
   blocks.orders.reserve(model.size());
   for (const auto& unknown : model.unknowns) blocks.orders.push_back(unknown.order);
@@ -121,6 +124,31 @@ void Pattern::gather_terms(const Model& model, bool moving) {
     sources.back().*part.role = part.entry;
   }
   for (int e = 0; e < shape.outputs; ++e) blocks.first_term[e + 1] += blocks.first_term[e];
+}
+
+std::vector<LeadingTerms> leading_terms(const Model& model) {
+  const Shape& shape = model.equations->shape();
+  std::vector<LeadingTerms> all(model.size());
+  for (int u = 0; u < model.size(); ++u)
+    all[u] = {.unknown = u, .order = model.unknowns[u].order, .decoupled = true};
+  for (int e = 0; e < std::ssize(shape.entries); ++e) {
+    const Input& input = shape.inputs[shape.entries[e].input];
+    if (input.kind != Kind::field || shape.entries[e].output >= model.size()) continue;
+    LeadingTerms& own = all[shape.entries[e].output];
+    if (input.index != own.unknown) {
+      if (all[input.index].order == own.order && (input.dt || input.dx >= own.order)) own.decoupled = false;
+    } else if (input.dt) {
+      if (input.dx == 0) own.rate = e;
+      if (input.dx > 0) own.decoupled = false;
+    } else {
+      if (input.dx == own.order && own.order > 0) own.top = e;
+      if (input.dx == own.order - 1) own.next = e;
+      if (input.dx == own.order - 2) own.third = e;
+      if (input.dx == 0) own.value = e;
+    }
+  }
+  for (LeadingTerms& own : all) own.decoupled = own.decoupled && own.top >= 0 && own.rate >= 0;
+  return all;
 }
 
 std::vector<double> fixed_points(const Model& model) {

@@ -1,4 +1,5 @@
-// The part of Refiner that confirms a solution and estimates its error.
+// The error estimate of a boundary value problem: the change on halving the mesh, with allowances for slow
+// convergence at singular points and for rounding.
 
 #include <algorithm>
 #include <array>
@@ -29,7 +30,6 @@ Points values_at(const Points& s, const double* coefficients, int terms) {
 // The ends are compared too, since a mode that the mesh does not resolve hides from the Gauss points. Places
 // are kept relative to their interval: in a thin layer, the rounding of x itself would pass for an error.
 void Refiner::compare() {
-  const Collocation& system = newton.system;
   const Measure& measure = system.measure;
   const int points = system.points();
   const std::size_t stride = system.blocks().stride();
@@ -59,7 +59,7 @@ void Refiner::compare() {
       }
       double change = std::max(std::abs(left - before[points]), std::abs(right - before[points + 1]));
       double least = std::min(std::abs(left), std::abs(right));
-      const double* fine = newton.samples() + system.row(u) + i;
+      const double* fine = newton.latest() + system.row(u) + i;
       for (int q = 0; q < points; ++q) {
         change = std::max(change, std::abs(fine[q * stride] - before[q]));
         least = std::min(least, std::abs(fine[q * stride]));
@@ -81,11 +81,11 @@ void Refiner::allow_for_slow_convergence(double coarse_roughness) {
   constexpr double slowest_ratio = 0.9;
   // Halving cuts a smooth function's top term far more than this.
   constexpr double slow_ratio = 1.0 / 8;
-  // Top terms below this share of the largest may be its echo.
+  // Top terms below this share of the largest may be pollution from it.
   constexpr double notable = 0.01;
-  // More slow intervals than this are the echo of an error made elsewhere, or rounding.
+  // More slow intervals than this are pollution from an error made elsewhere, or rounding.
   constexpr std::size_t most_singular = 12;
-  // At a singular point the error can fall more slowly than the top term, and by fits.
+  // At a singular point the error can fall more slowly than the top term, and irregularly.
   constexpr double singular_margin = 8;
   const double least = std::max(notable * roughness_, estimate.rounding);
   double ratio = roughness_ > least ? roughness_ / (coarse_roughness + tiny) : 0;
@@ -93,11 +93,7 @@ void Refiner::allow_for_slow_convergence(double coarse_roughness) {
   for (std::size_t i = 0; i < errors_.size(); ++i) {
     if (errors_[i] < slow_ratio * coarse_errors_[i / 2]) continue;
     if (errors_[i] <= (planner.pinned(solution.mesh[i]) ? estimate.rounding / 10 : least)) continue;
-    // A smooth function's top term can be small by chance, but then not in the nearer neighbour too.
-    const std::size_t nearer = std::clamp<std::size_t>(i + 2 * (i % 2), 1, errors_.size()) - 1;
-    const bool chance =
-        coarse_errors_[i / 2] < errors_[i] && errors_[i] < slow_ratio * coarse_errors_[nearer / 2];
-    if (!chance) singular_.push_back(static_cast<int>(i));
+    singular_.push_back(static_cast<int>(i));
   }
   if (singular_.size() > std::min(most_singular, errors_.size() / 4)) singular_.clear();
   for (const int i : singular_) ratio = std::max(ratio, errors_[i] / (coarse_errors_[i / 2] + tiny));
@@ -120,14 +116,14 @@ void Refiner::estimate_rounding(double coarse_condition) {
   constexpr double close_agreement = 1e-3;
   const auto rounding = [&] { return (evaluation + estimate.condition) * rounding_error / tolerance_; };
   // One that is well below it on the coarse mesh needs no second look.
-  const bool plain = coarse_condition < mild / 10 && std::ranges::max(newton.system.measure.scales) > 0;
+  const bool plain = coarse_condition < mild / 10 && std::ranges::max(system.measure.scales) > 0;
   const double condition = estimate.condition =
       plain ? coarse_condition : newton.condition({.idle_terms = true});
   estimate.settled = std::max(condition, coarse_condition) < mild ||
                      std::abs(condition - coarse_condition) <
                          (condition > as_good_as_singular ? close_agreement : agreement) * condition ||
-                     planner.harmless(newton.system);
-  if (std::ranges::max(newton.system.measure.scales) == 0) {
+                     has_maximum_principle(system);
+  if (std::ranges::max(system.measure.scales) == 0) {
     // Zero is exact, whether or not there are other solutions.
     estimate.settled = estimate.settled || condition > as_good_as_singular;
     estimate.rounding = 0;
@@ -135,26 +131,24 @@ void Refiner::estimate_rounding(double coarse_condition) {
   }
   // Rounding changes no term that is zero.
   if (condition > mild) estimate.condition = newton.condition({});
-  estimate.rounding = rounding() + newton.noise();
+  estimate.rounding = rounding() + newton.record.noise;
   if (!estimate.settled) estimate.condition = condition;
 }
 
 Ending Refiner::confirm() {
   // From the coarse solution, Newton's method needs no damping unless that solution is false.
-  constexpr Effort effort = {.iterations = 8, .least_damping = 0.2, .trusting = true};
-  constexpr double goal = 0.02;
+  constexpr NewtonPolicy policy = {.goal = 0.02, .jacobians = 8, .least_damping = 0.2};
 
   const double rough = roughness_;
   // Under a maximum principle the condition is small, and matters only to tolerances near rounding.
   constexpr double near_rounding = 1e-11;
-  const bool safe = tolerance_ > near_rounding && planner.harmless(newton.system);
+  const bool safe = tolerance_ > near_rounding && has_maximum_principle(system);
   const double coarse_condition = safe ? 1 : newton.condition({.idle_terms = true});
   std::swap(coarse_errors_, errors_);
   mesh = halved(solution.mesh);
   estimate.truncation = std::numeric_limits<double>::infinity();
-  const Ending ending = solve_here(goal, effort);
+  const Ending ending = solve_here(policy);
   if (ending != Ending::done) return ending;
-  std::swap(coarse, newton.pieces);
   compare();
   if (estimate.truncation > 1 || std::ranges::max(newton.floors()) > 0) {
     const bool had_zeros = std::ranges::max(newton.floors()) > 0;

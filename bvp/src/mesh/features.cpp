@@ -1,4 +1,4 @@
-// The part of layers.hpp that measures narrow features of the equations.
+// Measures the width of a narrow feature of the equations, from second differences at ever smaller steps.
 
 #include <algorithm>
 #include <cmath>
@@ -11,7 +11,7 @@ namespace dynacol::detail {
 namespace {
 
 /// Widths are tried from this share of the domain, halving...
-constexpr double widest_share = 1.0 / 64;
+constexpr double first_share = 1.0 / 64;
 /// ...this many times, which reaches 1e-11.
 constexpr int halvings = 30;
 /// Features are found down to this width. Narrower ones are pointed out by the user, who gives no width.
@@ -39,7 +39,7 @@ double feature_width(const std::vector<double>& f, double widest) {
 
 double width_at(const Model& model, const Piecewise& guess, double hint) {
   const Range domain = model.domain;
-  const double widest = widest_share * (domain.to - domain.from);
+  const double widest = first_share * (domain.to - domain.from);
   std::vector<double> x = {hint};
   for (int j = 0; j <= halvings; ++j) {
     for (const double side : {-widest, widest}) x.push_back(hint + std::ldexp(side, -j));
@@ -67,7 +67,7 @@ double width_at(const Model& model, const Piecewise& guess, double hint) {
 }  // namespace
 
 void find_features(const Model& model, const Piecewise& guess, std::vector<Cap>& caps) {
-  for (const Range spot : model.spots) caps.push_back({spot.from, spot.to, (spot.to - spot.from) / 2});
+  for (const Range spot : model.spots) caps.push_back(resolving(spot));
   const double length = model.domain.to - model.domain.from;
   for (const Range spot : model.spots) {
     if (spot.to - spot.from > 4 * usual_share * length) continue;

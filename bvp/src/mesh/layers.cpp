@@ -1,3 +1,6 @@
+// Layer-adapted meshes of Bakhvalov's kind: intervals widen as the fast mode decays, so that each has the
+// same error (Ascher, Mattheij and Russell, 1995, chapter 10).
+
 #include "layers.hpp"
 
 #include <algorithm>
@@ -14,26 +17,28 @@ constexpr double most_decay = 60;
 }  // namespace
 
 // On an interval of z e-folds, the top term of exp(-φ) is 2 (z/4)^p / p! times its value there.
-void Layers::set_rungs() {
-  if (!rungs_.empty()) return;
+void Layers::find_cuts() {
+  if (!cuts_.empty()) return;
   // Collocation damps most on intervals of about this many e-folds, and less and less on wider ones.
   const double widest = 1.25 * degree_;
   double factorial = 1;
   for (int factor = 2; factor <= degree_; ++factor) factorial *= factor;
   const double first = 4 * std::pow(factorial * accuracy_ / 2, 1.0 / degree_);
-  rungs_.reserve(static_cast<std::size_t>(most_decay));
-  for (double decay = 0, step = 0; decay < most_decay; rungs_.push_back(decay += step)) {
+  cuts_.reserve(static_cast<std::size_t>(most_decay));
+  for (double decay = 0, step = 0; decay < most_decay; cuts_.push_back(decay += step)) {
     if (step < widest) step = std::min(widest, first * std::exp(decay / degree_));
   }
 }
 
-// What is left of a mode's slope makes an error as many times larger as the next intervals are wider.
+// The e-folds after which a layer has ended. Its remaining slope is multiplied by the width of the next
+// intervals, so a thinner layer must decay further.
 double Layers::enough_decay(double rate) const {
   return std::log(std::max(1.0, rate * length_ / least_stiffness) / accuracy_);
 }
 
-// Sample j and those past it lie in this direction from x. The rate is linear between samples.
-void Layers::climb(double x, int sample, int direction, std::vector<Cap>& caps) const {
+// Follows a mode from x until it has decayed, and adds a cap for each interval that it needs. `sample` is the
+// first Gauss point in that direction. The rate is linear between Gauss points.
+void Layers::follow_decay(double x, int sample, int direction, std::vector<Cap>& caps) const {
   const int count = static_cast<int>(places_.size());
   const auto decay_rate = [&](int j) { return -direction * rates_[j]; };
   const int behind = sample - direction;
@@ -41,21 +46,21 @@ void Layers::climb(double x, int sample, int direction, std::vector<Cap>& caps) 
   double rate = turns ? 0 : decay_rate(sample);
   double decay = 0;
   double last = x;
-  std::size_t rung = 0;
+  std::size_t cut = 0;
   for (int j = sample; j >= 0 && j < count && decay_rate(j) > 0; j += direction) {
     const double gap = std::abs(places_[j] - x);
     const double gain = gap * (rate + decay_rate(j)) / 2;
-    for (; decay + gain > rungs_[rung]; ++rung) {
-      const double wanted = rungs_[rung] - decay;
+    for (; decay + gain > cuts_[cut]; ++cut) {
+      const double wanted = cuts_[cut] - decay;
       const double there = std::sqrt(std::max(0.0, rate * rate + 2 * wanted * (decay_rate(j) - rate) / gap));
       const double place = x + direction * 2 * wanted / (rate + there);
       // Where the rate grows, as from a turning point, the layer is narrower than its e-folds suggest.
       const double width =
-          std::min(std::abs(place - last), 2 * (rungs_[rung] - (rung > 0 ? rungs_[rung - 1] : 0)) / there);
+          std::min(std::abs(place - last), 2 * (cuts_[cut] - (cut > 0 ? cuts_[cut - 1] : 0)) / there);
       const double start = std::abs(place - last) > 2 * width ? place - direction * 2 * width : last;
       caps.push_back({std::min(start, place), std::max(start, place), width});
       last = place;
-      if (rung + 1 == rungs_.size() || rungs_[rung] > enough_decay(there)) return;
+      if (cut + 1 == cuts_.size() || cuts_[cut] > enough_decay(there)) return;
     }
     decay += gain;
     x = places_[j];
@@ -63,7 +68,7 @@ void Layers::climb(double x, int sample, int direction, std::vector<Cap>& caps) 
   }
 }
 
-void Layers::list_rates(const Collocation& system, Leading leading) {
+void Layers::list_rates(const Collocation& system, const LeadingTerms& leading) {
   const int points = system.points();
   const std::size_t stride = system.blocks().stride();
   places_.resize(static_cast<std::size_t>(system.intervals()) * points);
@@ -82,7 +87,7 @@ void Layers::list_rates(const Collocation& system, Leading leading) {
 void Layers::follow_convection(const Collocation& system, std::vector<Cap>& caps) {
   const auto& mesh = system.mesh();
   const int count = static_cast<int>(places_.size());
-  set_rungs();
+  find_cuts();
   // The rate c / x of a singular end is no layer: it is large only as near as the first Gauss point comes.
   const auto is_singular = [&](double end, int near, int far) {
     return std::abs(rates_[near]) > 2 * std::abs(rates_[far]) &&
@@ -90,7 +95,7 @@ void Layers::follow_convection(const Collocation& system, std::vector<Cap>& caps
   };
   const auto from_place = [&](double x, int sample, int direction) {
     if (!is_singular(x, sample, sample + direction * (system.points() - 1)))
-      climb(x, sample, direction, caps);
+      follow_decay(x, sample, direction, caps);
   };
   from_place(mesh.front(), 0, 1);
   from_place(mesh.back(), count - 1, -1);
@@ -104,23 +109,25 @@ void Layers::follow_convection(const Collocation& system, std::vector<Cap>& caps
     const bool rightward = rates_[j] >= 0 && rates_[j + 1] < 0;
     if (!leftward && !rightward) continue;
     const double x = std::lerp(places_[j], places_[j + 1], rates_[j] / (rates_[j] - rates_[j + 1]));
-    if (leftward) climb(x, j, -1, caps);
-    if (rightward) climb(x, j + 1, 1, caps);
+    if (leftward) follow_decay(x, j, -1, caps);
+    if (rightward) follow_decay(x, j + 1, 1, caps);
   }
 }
 
-// Of the system as one of first order, with each coefficient replaced by its size, by the power method.
+// The fastest rate of any mode: the power method on the equations as a first-order system, with each
+// coefficient replaced by its size.
 double Layers::spectral_radius(const Collocation& system, std::size_t sample) {
   // A multiple of the lengths of the short cycles, on which the power method does not settle.
   constexpr int period = 12;
   const Shape& shape = system.model().equations->shape();
   const BlockShape& block = system.blocks().shape();
+  const auto& leading = system.pattern().leading;
   const auto size_of = [&](int entry, int top) {
     return entry < 0 || top < 0 ? 0 : std::abs(system.jacobian(entry)[sample] / system.jacobian(top)[sample]);
   };
   if (block.unknowns == 1 && block.states <= 2) {
-    const double half = size_of(leading_[0].next, leading_[0].top) / 2;
-    return half + std::sqrt(half * half + size_of(leading_[0].third, leading_[0].top));
+    const double half = size_of(leading[0].next, leading[0].top) / 2;
+    return half + std::sqrt(half * half + size_of(leading[0].third, leading[0].top));
   }
   links_.clear();
   for (int u = 0; u < block.unknowns; ++u) {
@@ -131,10 +138,10 @@ double Layers::spectral_radius(const Collocation& system, std::size_t sample) {
   for (int e = 0; e < std::ssize(shape.entries); ++e) {
     const int u = shape.entries[e].output;
     const Input& input = shape.inputs[shape.entries[e].input];
-    if (u >= block.unknowns || leading_[u].top < 0 || input.kind != Input::Kind::field) continue;
+    if (u >= block.unknowns || leading[u].top < 0 || input.kind != Input::Kind::field) continue;
     if (input.dx >= block.unknown[input.index].order) continue;
     links_.push_back({block.unknown[u].first_state + block.unknown[u].order - 1,
-                      block.unknown[input.index].first_state + input.dx, size_of(e, leading_[u].top)});
+                      block.unknown[input.index].first_state + input.dx, size_of(e, leading[u].top)});
   }
   powers_.assign(2 * static_cast<std::size_t>(block.states), 1.0);
   double* now = powers_.data();
@@ -161,7 +168,7 @@ void Layers::follow_reaction(const Collocation& system, int point, int direction
   const double x = system.mesh()[point];
   const double rate = spectral_radius(system, sample);
   if (!(rate * length_ > least_stiffness) || !std::isfinite(rate)) return;
-  for (const Leading& leading : leading_) {
+  for (const LeadingTerms& leading : system.pattern().leading) {
     if (leading.top < 0 || leading.next < 0) continue;
     if (std::abs(system.jacobian(leading.next)[sample]) >
         rate / 2 * std::abs(system.jacobian(leading.top)[sample]))
@@ -170,36 +177,22 @@ void Layers::follow_reaction(const Collocation& system, int point, int direction
   const bool singular = rate * std::abs(system.x()[sample] - x) < least_stiffness &&
                         rate > 2 * spectral_radius(system, interval + (direction > 0 ? last : 0));
   if (singular) return;
-  set_rungs();
+  find_cuts();
   double before = 0;
-  for (const double rung : rungs_) {
+  for (const double cut : cuts_) {
     const double near = x + direction * before / rate;
-    const double far = x + direction * rung / rate;
-    caps.push_back({std::min(near, far), std::max(near, far), (rung - before) / rate});
-    if ((before = rung) > -std::log(accuracy_)) break;
-  }
-}
-
-void Layers::find_leading(const Model& model) {
-  if (!leading_.empty()) return;
-  const Shape& shape = model.equations->shape();
-  leading_.resize(model.size());
-  for (int e = 0; e < std::ssize(shape.entries); ++e) {
-    const Input& input = shape.inputs[shape.entries[e].input];
-    if (input.kind != Input::Kind::field || input.index != shape.entries[e].output) continue;
-    const int order = model.unknowns[input.index].order;
-    if (order > 0 && input.dx == order) leading_[input.index].top = e;
-    if (input.dx == order - 1) leading_[input.index].next = e;
-    if (input.dx == order - 2) leading_[input.index].third = e;
+    const double far = x + direction * cut / rate;
+    caps.push_back({std::min(near, far), std::max(near, far), (cut - before) / rate});
+    if ((before = cut) > -std::log(accuracy_)) break;
   }
 }
 
 // For a u'' + b u' + c u, the frequency's square is c / a - (b / 2a)^2.
 void Layers::find_waves(const Collocation& system, std::vector<Cap>& caps) {
-  if (leading_.empty() || degree_ == 0) return;
-  set_rungs();
+  if (degree_ == 0) return;
+  find_cuts();
   const auto& mesh = system.mesh();
-  for (const Leading& leading : leading_) {
+  for (const LeadingTerms& leading : system.pattern().leading) {
     if (leading.top < 0 || leading.third < 0) continue;
     for (int i = 0; i < system.intervals(); ++i) {
       // The mean keeps a singular point, where the square is huge at one sample, from counting much.
@@ -211,15 +204,15 @@ void Layers::find_waves(const Collocation& system, std::vector<Cap>& caps) {
         const double square = system.jacobian(leading.third)[p] / top - drift * drift;
         if (square > 0) mean += system.blocks().shape().weights[q] / 2 * std::sqrt(square);
       }
-      if (mean * (mesh[i + 1] - mesh[i]) > 2 * rungs_[0])
-        caps.push_back({mesh[i], mesh[i + 1], rungs_[0] / mean});
+      if (mean * (mesh[i + 1] - mesh[i]) > 2 * cuts_[0])
+        caps.push_back({mesh[i], mesh[i + 1], cuts_[0] / mean});
     }
   }
 }
 
 // One equation a u'' + b u' + c u = f, with the value given at each end, and c / a nowhere positive. Either b
 // keeps its sign, or c is not small beside it.
-bool Layers::harmless(const Collocation& system) {
+bool has_maximum_principle(const Collocation& system) {
   const Model& model = system.model();
   const auto& globals = system.pattern().globals;
   if (model.size() != 1 || model.unknowns[0].order != 2 || globals.size() != 2 || model.periodic)
@@ -229,8 +222,7 @@ bool Layers::harmless(const Collocation& system) {
     return what.kind == Input::Kind::point && what.dx == 0 &&
            (what.x == model.domain.from || what.x == model.domain.to);
   };
-  find_leading(model);
-  const Leading leading = leading_[0];
+  const LeadingTerms& leading = system.pattern().leading[0];
   if (!std::ranges::all_of(globals, is_end_value) || leading.top < 0) return false;
   const double length = model.domain.to - model.domain.from;
   const double* a = system.jacobian(leading.top);
@@ -252,10 +244,9 @@ void Layers::find(const Collocation& system, double accuracy, std::vector<Cap>& 
   if (system.blocks().shape().states == 0) return;
   length_ = model.domain.to - model.domain.from;
   degree_ = std::max(system.blocks().shape().powers - 1, 2);
-  if (accuracy != accuracy_) rungs_.clear();
+  if (accuracy != accuracy_) cuts_.clear();
   accuracy_ = accuracy;
-  find_leading(model);
-  for (const Leading& leading : leading_) {
+  for (const LeadingTerms& leading : system.pattern().leading) {
     if (leading.top < 0 || leading.next < 0) continue;
     const double* top = system.jacobian(leading.top);
     const double* next = system.jacobian(leading.next);

@@ -1,24 +1,17 @@
+// Finds boundary and interior layers, and oscillations, from the coefficients of the linearised equations.
 #pragma once
 
 #include <vector>
 
 #include <dynacol/bvp/detail/collocation.hpp>
+#include <dynacol/bvp/detail/mesh_selector.hpp>
 
 namespace dynacol::detail {
 
-/// A stretch of x in which intervals may be no wider than `width`.
-struct Cap {
-  double from = 0;
-  double to = 0;
-  double width = 0;
-};
-
-/// Finds where the linearised equations can have thin layers, and the mesh that those need.
-///
 /// Gauss collocation does not damp a mode that is much faster than the mesh. One unresolved layer thus
 /// spoils the solution everywhere, and the error does not show where to refine. The Jacobian does: a fast
-/// mode is born at an end, at a break, or at a turning point, and decays away from there as exp(-∫ |rate|
-/// dx).
+/// mode is born at an end, at a break, or at a turning point, and decays away from there as
+/// exp(-∫ |rate| dx). The integral counts its e-folds.
 class Layers {
  public:
   /// Adds caps that resolve each such decay to a relative error of `accuracy`, from the last Jacobian.
@@ -26,18 +19,8 @@ class Layers {
 
   /// After `find`: adds caps that resolve the oscillations of second-order equations.
   void find_waves(const Collocation& system, std::vector<Cap>& caps);
-  /// True where a maximum principle rules out a layer or an instability that the solution does not show.
-  [[nodiscard]] bool harmless(const Collocation& system);
 
  private:
-  /// An unknown's entries of the Jacobian, in its own equation, for its three highest derivatives; -1 for
-  /// none.
-  struct Leading {
-    int top = -1;
-    int next = -1;
-    int third = -1;
-  };
-
   /// An entry of the matrix of the equations as a system of first order.
   struct Link {
     int to = 0;
@@ -45,17 +28,15 @@ class Layers {
     double weight = 0;
   };
 
-  void find_leading(const Model& model);
-  void set_rungs();
-  void list_rates(const Collocation& system, Leading leading);
+  void find_cuts();
+  void list_rates(const Collocation& system, const LeadingTerms& leading);
   void follow_convection(const Collocation& system, std::vector<Cap>& caps);
-  void climb(double x, int sample, int direction, std::vector<Cap>& caps) const;
+  void follow_decay(double x, int sample, int direction, std::vector<Cap>& caps) const;
   void follow_reaction(const Collocation& system, int point, int direction, std::vector<Cap>& caps);
   [[nodiscard]] double spectral_radius(const Collocation& system, std::size_t sample);
   [[nodiscard]] double enough_decay(double rate) const;
 
-  std::vector<Leading> leading_;
-  std::vector<double> rungs_;  ///< Values of ∫ |rate| dx at which a layer's intervals end.
+  std::vector<double> cuts_;  ///< Values of ∫ |rate| dx at which a layer's intervals end.
   int degree_ = 0;
   double accuracy_ = 0;
   double length_ = 0;
@@ -64,6 +45,9 @@ class Layers {
   std::vector<Link> links_;
   std::vector<double> powers_;
 };
+
+/// True where a maximum principle rules out a layer or an instability that the solution does not show.
+[[nodiscard]] bool has_maximum_principle(const Collocation& system);
 
 /// Adds caps that resolve the narrow features of the equations. The narrowest of the model's spots may be
 /// narrower still; it measures them, with the unknowns held near the values of `guess`.

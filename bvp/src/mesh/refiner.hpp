@@ -1,12 +1,14 @@
+// The adaptive loop of a boundary value problem, as in COLSYS (Ascher, Christiansen and Russell, 1979):
+// solve, estimate, choose a new mesh, and confirm the answer on a halved one.
 #pragma once
 
 #include <limits>
 #include <memory>
 #include <vector>
 
+#include <dynacol/bvp/detail/newton.hpp>
 #include <dynacol/bvp/solve.hpp>
 
-#include "newton/newton.hpp"
 #include "planner.hpp"
 
 namespace dynacol::detail {
@@ -21,6 +23,12 @@ enum class Ending {
   stalled,    ///< Finer meshes do not lower the error.
   rounding,   ///< The problem magnifies rounding errors past the tolerance.
   cancelled,
+};
+
+/// How hard Newton's method tries on each mesh.
+struct Effort {
+  int iterations = 0;        ///< Jacobians.
+  double least_damping = 0;  ///< The shortest share of a correction that it takes.
 };
 
 /// What is asked of a run of meshes. Errors are those of the top terms, in units of the tolerance.
@@ -45,17 +53,21 @@ struct Estimate {
   [[nodiscard]] double total() const { return truncation + rounding; }
 };
 
-/// Solves on one mesh after another, until the solution is resolved and a halved mesh confirms it.
+/// The public code for an attempt that failed.
+[[nodiscard]] Failure failure_of(Ending ending, const Estimate& estimate = {});
+
 class Refiner {
  public:
   Refiner(const std::shared_ptr<const Model>& model, const bvp::Options& options, Statistics& statistics);
 
+  /// Evaluates the Jacobian at `solution`, on this mesh.
+  void linearize(std::span<const double> on);
   /// Goes back to `solution`, with its Jacobian and errors, after a solve from it has failed.
   void restore();
   /// Forgets the last attempt, before a new guess.
   void reset();
   /// Solves on `mesh` from `solution`, and replaces that if Newton's method converges.
-  [[nodiscard]] Ending solve_here(double goal, Effort effort);
+  [[nodiscard]] Ending solve_here(NewtonPolicy policy);
   /// Has the next solve first add to its mesh the layers that the Jacobian at its start allows.
   void foresee_layers(double target) { foreseen_ = target; }
   /// Goes on from `mesh` and `solution` until the demand is met.
@@ -74,31 +86,36 @@ class Refiner {
   /// The errors on the last mesh solved on.
   [[nodiscard]] const std::vector<double>& errors() const { return errors_; }
 
+  Collocation system;
   Newton newton;
   Planner planner;
   std::vector<double> mesh;  ///< The next to solve on.
   Piecewise solution;        ///< A guess, or the solution on the last mesh where there was one.
-  Piecewise coarse;
+  Piecewise coarse;          ///< The one before it.
   Estimate estimate;
 
  private:
+  void begin(std::span<const double> on);
   void compare();
   void allow_for_slow_convergence(double coarse_roughness);
   void estimate_rounding(double coarse_condition);
-  [[nodiscard]] bool hides_layers(double target);
-  [[nodiscard]] Ending converge_meshes(Demand demand);
   [[nodiscard]] Ending judge(int idle, int unsettled) const;
 
   const bvp::Options& options_;
   Statistics& statistics_;
   double tolerance_;
+  Buffer samples_;
   double foreseen_ = 0;
-  double roughness_ = std::numeric_limits<double>::infinity();
+  double roughness_ = std::numeric_limits<double>::infinity();  ///< The largest of the errors.
   std::vector<double> errors_;
   std::vector<double> coarse_errors_;
   std::vector<int> singular_;  ///< The intervals in which halving hardly lowered the error.
 };
 
+/// Enough for a poor guess: Deuflhard's bounds for a highly nonlinear problem.
+inline constexpr Effort full_effort = {.iterations = 50, .least_damping = 1e-4};
+/// A try that needs more intervals than this may be refining a false solution, so others come first.
+inline constexpr int modest_intervals = 5000;
 /// A problem that magnifies errors by this much cannot be told from a singular one.
 inline constexpr double as_good_as_singular = 1e13;
 /// The least tolerance that the solver works to. Below it, rounding would steer the mesh.

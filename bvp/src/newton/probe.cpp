@@ -1,16 +1,16 @@
-// The part of Newton that learns how the solution answers to errors in the equations.
+// The rounding probe: a condition estimate from one more solve with Newton's factors. Each term of the
+// equations is disturbed in proportion to its size, and the change in the solution is measured.
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
 
-#include "newton.hpp"
+#include <dynacol/bvp/detail/newton.hpp>
 
 namespace dynacol::detail {
 
-// The disturbance is smooth and keeps its sign, as the rounding of a coefficient does. It is lopsided, so
-// that no symmetry hides it.
+// The disturbance is smooth and keeps its sign, as the rounding of a coefficient does. It grows from left to
+// right, so that no symmetry of the problem hides it.
 void Newton::disturb(Probe probe) {
   const Model& model = system.model();
   const Shape& shape = model.equations->shape();
@@ -27,48 +27,43 @@ void Newton::disturb(Probe probe) {
     if (probe.only >= 0 && which != probe.only) continue;
     double* residual = system.residual(shape.entries[e].output);
     const double* coefficient = system.jacobian(e);
-    const double* value = field ? next_.data() + system.row(input.index, input.dx) : nullptr;
+    const double* value = field ? latest_ + system.row(input.index, input.dx) : nullptr;
     double least = probe.idle_terms || !field ? (all_zero ? 1 : system.measure.scales[which]) : 0;
     for (int d = 0; d < input.dx; ++d) least *= slope;
+    const double factor = input.dt ? probe.alpha : 1;
     for (std::size_t p = 0; p < size; ++p) {
-      residual[p] +=
-          (offset + slope * x[p]) * std::abs(coefficient[p]) * (field ? std::abs(value[p]) + least : least);
+      residual[p] += factor * (offset + slope * x[p]) * std::abs(coefficient[p]) *
+                     (field ? std::abs(value[p]) + least : least);
     }
   }
 }
 
-const std::vector<double>& Newton::response(Probe probe) {
-  if (disturbed_) system.evaluate(iterate_.data());
-  disturbed_ = true;
+std::vector<double> Newton::response(Probe probe) {
+  if (std::exchange(disturbed_, true)) system.evaluate(from_);
   disturb(probe);
-  system.solve(iterate_.data(), trial_.data(), spare_);
+  system.solve(from_, trial_.fit(system.size()), spare_);
   const std::array weights = {1.0, -1.0};
-  const std::array<const double*, 2> ends = {trial_.data(), next_.data()};
-  system.kernels().combine(simplified_.data(), system.size(), weights.data(), ends.data(), 2);
-  response_.resize(floors_.size());
-  for (int i = 0; i < std::ssize(response_); ++i) {
-    double size = system.magnitude(simplified_.data(), i);
-    // A response that dwarfs the solution can be read off the pieces, and so at the ends too.
-    constexpr double dwarfs = 1e6;
-    if (i < spare_.unknowns() && size > dwarfs * system.measure.scales[i])
-      size = std::max(size, spare_.magnitude(i));
-    response_[i] = std::isnan(size) ? std::numeric_limits<double>::infinity() : size;
+  const std::array<const double*, 2> ends = {trial_.data(), latest_};
+  system.kernels().combine(trial_.data(), system.size(), weights.data(), ends.data(), 2);
+  std::vector<double> sizes(floors_.size());
+  for (int i = 0; i < std::ssize(sizes); ++i) {
+    const double size = system.magnitude(trial_.data(), i);
+    sizes[i] = std::isnan(size) ? HUGE_VAL : size;
   }
-  return response_;
+  return sizes;
 }
 
 const Piecewise& Newton::answer_to_last_condition() {
-  if (disturbed_) system.evaluate(iterate_.data());
-  disturbed_ = true;
+  if (std::exchange(disturbed_, true)) system.evaluate(from_);
   system.condition_residuals().back() -= 1;
-  system.solve(iterate_.data(), trial_.data(), spare_);
+  system.solve(from_, trial_.fit(system.size()), spare_);
   return spare_;
 }
 
 double Newton::condition(Probe probe) {
   const auto& scales = system.measure.scales;
   const bool all_zero = std::ranges::max(scales) == 0;
-  const auto& sizes = response(probe);
+  const std::vector<double> sizes = response(probe);
   double largest = 0;
   for (std::size_t i = 0; i < sizes.size(); ++i) {
     if (all_zero || scales[i] > floors_[i])
@@ -77,26 +72,31 @@ double Newton::condition(Probe probe) {
   return largest;
 }
 
+std::vector<double> Newton::rounding_errors(Probe probe) {
+  // Rounding errors change sign from point to point, and derivatives and differences magnify them. So they
+  // can do this many times more than the smooth disturbance.
+  constexpr double rough_errors = 1e3;
+  std::vector<double> errors = response(probe);
+  for (double& error : errors) error *= rough_errors * std::numeric_limits<double>::epsilon();
+  return errors;
+}
+
 bool Newton::find_zeros() {
-  // An unknown below this share of what the other unknowns' terms could make it is nothing but their
-  // rounding.
-  constexpr double noise = 1e3 * std::numeric_limits<double>::epsilon();
-  // Unless its own terms are magnified by this much: then the problem is nearly singular.
-  constexpr double nearly_singular = 1e8;
   if (floors_.size() == 1) return false;
   const std::vector<double> before = floors_;
   forget_zeros();
-  set_scales(next_.data(), nullptr);
-  const std::vector<double> sizes = response({.idle_terms = true});
+  set_scales(latest_);
+  const std::vector<double> errors = rounding_errors({.idle_terms = true});
   bool found = false;
-  for (int i = 0; i < std::ssize(sizes); ++i) {
+  for (int i = 0; i < std::ssize(errors); ++i) {
     const double size = system.measure.scales[i];
-    if (size >= noise * sizes[i] || !std::isfinite(sizes[i])) continue;
-    if (response({.idle_terms = true, .only = i})[i] > nearly_singular * size) continue;
-    floors_[i] = noise * sizes[i] / system.measure.tolerances[i];
+    if (size >= errors[i] || !std::isfinite(errors[i])) continue;
+    // If its own terms are magnified that much, the unknown is not zero: the problem is nearly singular.
+    if (response({.idle_terms = true, .only = i})[i] > ill_conditioned * size) continue;
+    floors_[i] = errors[i] / system.measure.tolerances[i];
     found = found || before[i] == 0;
   }
-  set_scales(next_.data(), nullptr);
+  set_scales(latest_);
   return found;
 }
 

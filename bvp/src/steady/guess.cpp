@@ -1,3 +1,5 @@
+// Builds first iterates: the user's guess as pieces, or the least polynomials that meet the conditions.
+
 #include "guess.hpp"
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Starting points for Newton's method.
 #pragma once
 
 #include <span>

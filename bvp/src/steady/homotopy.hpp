@@ -1,3 +1,4 @@
+// Natural-parameter continuation from an easy problem to the wanted one.
 #pragma once
 
 #include <functional>
@@ -18,7 +19,7 @@ using Family = std::function<std::shared_ptr<const Model>(double)>;
 /// That widens layers and weakens nonlinear terms, as a parameter that the user offered would.
 [[nodiscard]] Family softened(const std::shared_ptr<const Model>& model, std::vector<double> factors);
 
-/// How far a walk came.
+/// How far a homotopy came.
 struct Homotopy {
   Ending ending = Ending::done;
   double share = 0;  ///< Of the way.
@@ -27,6 +28,7 @@ struct Homotopy {
 /// Solves a family's models in turn, loosely, with adaptive steps, and carries the mesh along. It starts from
 /// the refiner's mesh and guess, and leaves them ready for the last model. `decades` is how many powers of
 /// ten the stiffness grows by on the way.
-[[nodiscard]] Homotopy walk(Refiner& refiner, const Family& family, double decades, Statistics& statistics);
+[[nodiscard]] Homotopy follow_homotopy(Refiner& refiner, const Family& family, double decades,
+                                       Statistics& statistics);
 
 }  // namespace dynacol::detail

@@ -1,4 +1,4 @@
-// The part of search.hpp that tells the user how a solve ended.
+// Turns the end of a search into a status, a failure code, an error estimate, a message and warnings.
 
 #include <algorithm>
 #include <cmath>
@@ -9,9 +9,6 @@
 
 namespace dynacol::detail {
 namespace {
-
-/// A problem that magnifies errors in its data by more than this has lost half the digits.
-constexpr double ill_conditioned = 1e7;
 
 std::string describe(const Model& model, const Flaw& flaw) {
   const char* part = flaw.derivative ? "a derivative of " : "";
@@ -27,7 +24,7 @@ std::string why_diverged(const Search& search, const bvp::Options& options) {
     return "Newton's method does not converge on the given mesh; refine it, or give a better "
            "guess";
   }
-  if (const auto share = search.walked(); share && *share > 0 && *share < 1) {
+  if (const auto share = search.continued(); share && *share > 0 && *share < 1) {
     return fmt::format(
         "no solution was found: continuation came {:.3g}% of the way, where the branch may turn back or end; "
         "follow the branch to see, or give a better guess",
@@ -47,8 +44,7 @@ std::string why_failed(const Search& search, const Attempt& attempt, const bvp::
                          describe(model, attempt.flaw.value_or(Flaw{.condition = 0})));
     case Ending::singular:
       return "the problem is singular, at the guess if it is not linear: it has no solution, or many; check "
-             "that "
-             "the conditions fix the solution, or give another guess";
+             "that the conditions fix the solution, or give another guess";
     case Ending::crowded:
       return fmt::format(
           "the tolerance needs more than {} intervals; the error is largest near x = {:.6g}. Allow more, or "
@@ -57,19 +53,17 @@ std::string why_failed(const Search& search, const Attempt& attempt, const bvp::
     case Ending::stalled:
       return fmt::format(
           "finer meshes do not lower the error, which is largest near x = {:.6g}; the solution may jump or "
-          "be "
-          "unbounded there, or the problem may be singular",
+          "be unbounded there, or the problem may be singular",
           attempt.worst_x);
     case Ending::diverged:
       return why_diverged(search, options);
     default:
       break;
   }
-  if (attempt.estimate.condition > as_good_as_singular || !attempt.estimate.settled) {
+  if (solution.failure == Failure::singular) {
     return fmt::format(
         "the problem is singular, or so ill-conditioned that rounding decides the solution (it magnifies "
-        "errors "
-        "at least {:.0e} times); check that the conditions fix the solution",
+        "errors at least {:.0e} times); check that the conditions fix the solution",
         attempt.estimate.condition);
   }
   return fmt::format(
@@ -121,6 +115,16 @@ double unit(const Search& search, const Model& model, double tolerance) {
 
 }  // namespace
 
+Failure failure_of(Ending ending, const Estimate& estimate) {
+  if (ending == Ending::diverged) return Failure::no_convergence;
+  if (ending == Ending::undefined) return Failure::not_finite;
+  if (ending == Ending::crowded) return Failure::too_many_intervals;
+  if (ending == Ending::stalled) return Failure::unresolved;
+  const bool singular =
+      ending == Ending::singular || estimate.condition > as_good_as_singular || !estimate.settled;
+  return singular ? Failure::singular : Failure::rounding;
+}
+
 void report(const Search& search, Attempt attempt, const bvp::Options& options, bvp::Solution& solution) {
   Estimate& estimate = attempt.estimate;
   const double factor = unit(search, *solution.model, options.tolerance);
@@ -144,6 +148,7 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
     solution.message = "solved";
     warn(attempt, solution);
   } else {
+    solution.failure = failure_of(attempt.ending, estimate);
     solution.message = why_failed(search, attempt, options, solution);
   }
 }

@@ -1,3 +1,5 @@
+// Globalisation: Newton's method from the guess, then a homotopy, a finer mesh, and other guesses.
+
 #include "search.hpp"
 
 #include <algorithm>
@@ -10,10 +12,6 @@ namespace {
 constexpr int first_intervals = 8;
 /// The second try has this many, should the first mesh have been the trouble. It shares few points with it.
 constexpr int finer_intervals = 101;
-/// A first try that needs more than this may be refining a false solution; it is taken up again at the end.
-constexpr int modest_intervals = 2000;
-constexpr int any_intervals = std::numeric_limits<int>::max();
-constexpr Effort full_effort = {.iterations = 50, .least_damping = 1e-4};
 
 /// How much an attempt tells the user, from least to most.
 enum class Merit { undefined, singular, diverged, unresolved, inexact, finished };
@@ -49,7 +47,7 @@ Search::Search(std::shared_ptr<const Model> model, const bvp::Options& options, 
 // None stands for the earlier solution in the options.
 std::optional<Guess> Search::first_guess() const {
   if (options_.guess) return std::nullopt;
-  if (refiner_.newton.linear()) return Guess::zero;
+  if (model_->linear()) return Guess::zero;
   return model_->start ? Guess::given : Guess::conditions;
 }
 
@@ -75,47 +73,47 @@ void Search::start(const Model& model, std::optional<Guess> guess, int intervals
 }
 
 Ending Search::directly(std::optional<Guess> guess, int intervals, int most_intervals) {
-  refiner_.newton.system.set_model(model_);
+  refiner_.system.set_model(model_);
   start(*model_, guess, intervals);
   const Demand demand = refiner_.final_demand(full_effort, most_intervals);
-  if (!refiner_.newton.linear()) refiner_.foresee_layers(demand.target);
+  if (!model_->linear()) refiner_.foresee_layers(demand.target);
   return refiner_.finish(demand);
 }
 
-Ending Search::after(Homotopy walk) {
-  refiner_.newton.system.set_model(model_);
-  if (walk.ending == Ending::cancelled) return walk.ending;
-  if (walk.ending != Ending::done)
-    return walk.share > 0 || !newton_failed(walk.ending) ? Ending::diverged : walk.ending;
-  const Demand demand = refiner_.final_demand(full_effort, any_intervals);
+Ending Search::after(Homotopy homotopy) {
+  refiner_.system.set_model(model_);
+  if (homotopy.ending == Ending::cancelled) return homotopy.ending;
+  if (homotopy.ending != Ending::done)
+    return homotopy.share > 0 || !newton_failed(homotopy.ending) ? Ending::diverged : homotopy.ending;
+  const Demand demand = refiner_.final_demand(full_effort, options_.max_intervals);
   if (!refiner_.remesh(demand.target, demand.intervals)) return Ending::crowded;
   return refiner_.finish(demand);
 }
 
 double Search::decades_of_stiffness(const std::shared_ptr<const Model>& model) {
-  refiner_.newton.system.set_model(model);
-  refiner_.newton.begin(refiner_.mesh, refiner_.solution);
-  refiner_.newton.linearize();
-  return std::log10(std::ranges::max(stiffness(refiner_.newton.system)));
+  refiner_.system.set_model(model);
+  refiner_.linearize(refiner_.mesh);
+  return std::log10(std::ranges::max(stiffness(refiner_.system)));
 }
 
 Ending Search::by_continuation() {
   const auto easy = model_->continuation(0);
   start(*easy, easy->start ? Guess::given : Guess::conditions, first_intervals);
   const double decades = std::abs(decades_of_stiffness(model_) - decades_of_stiffness(easy));
-  const Homotopy walked = walk(refiner_, model_->continuation, decades, statistics_);
-  walked_ = walked.share;
-  return after(walked);
+  const Homotopy homotopy = follow_homotopy(refiner_, model_->continuation, decades, statistics_);
+  continued_ = homotopy.share;
+  return after(homotopy);
 }
 
 Ending Search::by_softening(std::optional<Guess> guess) {
   start(*model_, guess, first_intervals);
   const double decades = decades_of_stiffness(model_);
-  auto factors = stiffness(refiner_.newton.system);
+  auto factors = stiffness(refiner_.system);
   // The guess may understate the stiffness, and a softer start costs only a step.
   constexpr double margin = 4;
   for (double& factor : factors) factor = factor > 1 || decades == 0 ? margin * factor : 1;
-  return after(walk(refiner_, softened(model_, factors), decades + std::log10(margin), statistics_));
+  return after(
+      follow_homotopy(refiner_, softened(model_, factors), decades + std::log10(margin), statistics_));
 }
 
 // Keeps the attempt if it is the best so far. True if no other is worth making.
@@ -128,7 +126,7 @@ bool Search::settles(Ending ending) {
     best_ = {
         .ending = ending, .solution = std::move(refiner_.solution), .estimate = std::move(refiner_.estimate)};
     if (std::ranges::max(refiner_.newton.floors()) > 0) best_->floors = refiner_.newton.floors();
-    if (ending == Ending::undefined) best_->flaw = refiner_.newton.system.flaw();
+    if (ending == Ending::undefined) best_->flaw = refiner_.system.flaw();
     const auto& errors = refiner_.errors();
     if (merit(ending) == Merit::unresolved && std::ssize(errors) == best_->solution.intervals()) {
       best_->worst_x = best_->solution.mesh[std::ranges::max_element(errors) - errors.begin()];
@@ -153,11 +151,11 @@ bool Search::from_other_guesses(std::optional<Guess> first) {
 
 Attempt Search::solve() {
   const auto guess = first_guess();
-  if (refiner_.newton.linear()) {
-    const Ending ending = directly(guess, first_intervals, any_intervals);
+  if (model_->linear()) {
+    const Ending ending = directly(guess, first_intervals, options_.max_intervals);
     // A matrix can be singular by an accident of the mesh.
     if (!settles(ending) && newton_failed(ending))
-      (void)settles(directly(guess, finer_intervals, any_intervals));
+      (void)settles(directly(guess, finer_intervals, options_.max_intervals));
     return std::move(*best_);
   }
   const bool offered = static_cast<bool>(model_->continuation);
@@ -165,27 +163,28 @@ Attempt Search::solve() {
   (void)((offered && guess && settles(by_continuation())) ||
          settles(directly(guess, first_intervals, modest_intervals)) ||
          (offered && !guess && settles(by_continuation())) || settles(by_softening(guess)) ||
-         settles(directly(guess, finer_intervals, any_intervals)) || from_other_guesses(guess));
+         settles(directly(guess, finer_intervals, options_.max_intervals)) || from_other_guesses(guess));
   return std::move(*best_);
 }
 
 Attempt Search::solve_on(const std::vector<double>& mesh) {
   // Newton's method leaves next to nothing, since the mesh's own error is what the user is after.
-  const double goal = least_tolerance / refiner_.tolerance();
+  const NewtonPolicy policy = {least_tolerance / refiner_.tolerance(), full_effort.iterations,
+                               full_effort.least_damping};
   if (const auto guess = first_guess()) {
     make_guess(*model_, *guess, mesh, refiner_.solution);
   } else {
     refiner_.solution = options_.guess->pieces();
   }
   refiner_.mesh = mesh;
-  Ending ending = refiner_.solve_here(goal, full_effort);
-  if (newton_failed(ending) && !refiner_.newton.linear()) {
+  Ending ending = refiner_.solve_here(policy);
+  if (newton_failed(ending) && !model_->linear()) {
     Attempt found = solve();
     best_.reset();
     if (found.ending != Ending::done && found.ending != Ending::rounding) return found;
     refiner_.solution = std::move(found.solution);
     refiner_.mesh = mesh;
-    ending = refiner_.solve_here(goal, full_effort);
+    ending = refiner_.solve_here(policy);
   }
   const bool solved = ending == Ending::done;
   if (solved) ending = refiner_.confirm();

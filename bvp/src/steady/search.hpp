@@ -1,3 +1,4 @@
+// The search for a solution of a boundary value problem, and the report of how it ended.
 #pragma once
 
 #include <memory>
@@ -19,7 +20,7 @@ struct Attempt {
   double worst_x = 0;               ///< Where the error is largest.
 };
 
-/// Tries one way to a solution after another, as an expert would.
+/// Tries one way to a solution after another, and keeps the attempt that came furthest.
 class Search {
  public:
   Search(std::shared_ptr<const Model> model, const bvp::Options& options, Statistics& statistics);
@@ -30,9 +31,9 @@ class Search {
   [[nodiscard]] Attempt solve_on(const std::vector<double>& mesh);
 
   /// How much of the way the user's continuation came, if it was tried.
-  [[nodiscard]] std::optional<double> walked() const { return walked_; }
+  [[nodiscard]] std::optional<double> continued() const { return continued_; }
   /// The tolerances that the estimate is in units of.
-  [[nodiscard]] const Measure& measure() const { return refiner_.newton.system.measure; }
+  [[nodiscard]] const Measure& measure() const { return refiner_.system.measure; }
 
  private:
   void start(const Model& model, std::optional<Guess> guess, int intervals);
@@ -41,7 +42,7 @@ class Search {
   [[nodiscard]] Ending by_continuation();
   [[nodiscard]] Ending by_softening(std::optional<Guess> guess);
   [[nodiscard]] bool from_other_guesses(std::optional<Guess> first);
-  [[nodiscard]] Ending after(Homotopy walk);
+  [[nodiscard]] Ending after(Homotopy homotopy);
   [[nodiscard]] double decades_of_stiffness(const std::shared_ptr<const Model>& model);
   [[nodiscard]] bool settles(Ending ending);
 
@@ -50,7 +51,7 @@ class Search {
   Statistics& statistics_;
   Refiner refiner_;
   std::optional<Attempt> best_;
-  std::optional<double> walked_;
+  std::optional<double> continued_;
 };
 
 /// Fills in a solution's function, status, estimate, message and warnings.

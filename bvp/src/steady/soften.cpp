@@ -1,4 +1,4 @@
-// The part of walk.hpp that makes a family of models where the user offers none.
+// Artificial viscosity as a homotopy, where the user offers none: the highest derivatives are made larger.
 
 #include <algorithm>
 #include <cmath>
@@ -66,7 +66,7 @@ std::vector<double> stiffness(Collocation& system) {
     const Input& input = shape.inputs[shape.entries[e].input];
     if (u >= model.size() || input.kind != Input::Kind::field) continue;
     const double term = size(system.jacobian(e)) * scale(input.index) / std::pow(length, input.dx);
-    (input.index == u && is_highest(model, input) ? highest : others)[u] += term;
+    (e == system.pattern().leading[u].top ? highest : others)[u] += term;
   }
   for (int u = 0; u < model.size(); ++u) {
     const double ratio = std::max(others[u], size(system.residual(u))) / highest[u];

@@ -1,3 +1,4 @@
+// How a solve ended, and what it cost.
 #pragma once
 
 #include <cstdint>
@@ -12,6 +13,23 @@ enum class Status {
   stopped,    ///< `stop_when` came true, or `bvp::follow` took its `max_steps`. This is a success.
   cancelled,  ///< The observer asked it to stop.
   failed,     ///< It gave up; the message says why.
+};
+
+/// Why a solve failed, for a program to act on. Later releases may add codes.
+enum class Failure {
+  none,                ///< It did not fail.
+  no_convergence,      ///< Newton's method found no solution.
+  not_finite,          ///< An equation or a condition gave NaN or infinity.
+  singular,            ///< The problem has no solution or many, or rounding decides which.
+  ill_posed,           ///< Short waves grow without bound, or a condition stands at an outflow.
+  blow_up,             ///< The solution becomes infinite.
+  step_too_small,      ///< The step has shrunk to rounding level.
+  too_many_steps,      ///< It needs more than `max_steps`.
+  too_many_intervals,  ///< It needs more than `max_intervals`.
+  unresolved,          ///< Finer meshes do not lower the error.
+  rounding,            ///< Rounding keeps the error above the tolerance.
+  not_verified,        ///< A check could not show that the error is within the tolerance.
+  other,               ///< Only the message says why.
 };
 
 /// What a solve cost.
@@ -34,6 +52,7 @@ struct Outcome {
   std::string message;                ///< For a person: what happened, where, and what to try.
   std::vector<std::string> warnings;  ///< Doubts that did not stop the solve.
   Statistics statistics;              ///< What it cost.
+  Failure failure = Failure::none;    ///< Why, where the status is `failed`.
 
   /// True where the status is `solved` or `stopped`.
   [[nodiscard]] bool ok() const { return status == Status::solved || status == Status::stopped; }

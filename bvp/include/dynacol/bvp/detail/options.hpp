@@ -1,3 +1,4 @@
+// Checks of the options that both solvers take. Each throws InputError.
 #pragma once
 
 #include <span>

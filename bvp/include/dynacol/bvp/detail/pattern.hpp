@@ -1,9 +1,10 @@
+// The sparsity pattern of the collocation equations: which values each equation and condition reads.
 #pragma once
 
 #include <vector>
 
+#include <dynacol/bvp/detail/leading_terms.hpp>
 #include <dynacol/lib/detail/blocks.hpp>
-#include <dynacol/model/detail/model.hpp>
 
 namespace dynacol::detail {
 
@@ -23,7 +24,6 @@ struct TermSources {
   int drift = -1;
 };
 
-/// Who reads what in a model, as the linear algebra needs to know it.
 struct Pattern {
   /// With `moving`, rates are taken along mesh lines that may move.
   Pattern(const Model& model, int points, bool moving);
@@ -37,6 +37,7 @@ struct Pattern {
   std::vector<int> wrapped;        ///< On a periodic domain, each state's global at the left end.
   int constants = 0;               ///< Constant states.
   std::vector<TermSources> sources;
+  std::vector<LeadingTerms> leading;  ///< For each unknown.
   BlockPattern blocks;
 
  private:
