@@ -20,6 +20,11 @@ constexpr FileKind solution_file{"solution", 1};
 
 /// In the order of Status.
 constexpr std::array<std::string_view, 4> status_names = {"solved", "stopped", "cancelled", "failed"};
+/// In the order of Failure.
+const std::array failure_names = {
+    "none",     "no_convergence", "not_finite",     "singular",           "ill_posed",
+    "blow_up",  "step_too_small", "too_many_steps", "too_many_intervals", "unresolved",
+    "rounding", "not_verified",   "other"};
 
 BSpline read_spline(const Field& field, Range domain) {
   BSpline spline{field["knots"].ascending(), field["coefficients"].numbers(),
@@ -74,6 +79,8 @@ Document solution_head(const Model& model, const Outcome& outcome, bool time_dep
       .set("message", outcome.message)
       .set("warnings", outcome.warnings)
       .set("statistics", to_document(outcome.statistics));
+  if (outcome.status == Status::failed)
+    file.set("failure", std::string(failure_names.at(static_cast<std::size_t>(outcome.failure))));
   if (model.hidden_scalars > 0) file.set("hidden_scalars", model.hidden_scalars);
   return file;
 }
@@ -109,8 +116,15 @@ std::shared_ptr<const Model> read_model(const Field& file) {
 Outcome read_outcome(const Field& file) {
   const auto* const status = std::ranges::find(status_names, file["status"].text());
   file["status"].require(status != status_names.end(), "must be solved, stopped, cancelled or failed");
-  return {static_cast<Status>(status - status_names.begin()), file["message"].text(),
-          file["warnings"].texts(), read_statistics(file["statistics"])};
+  Outcome outcome{static_cast<Status>(status - status_names.begin()), file["message"].text(),
+                  file["warnings"].texts(), read_statistics(file["statistics"])};
+  if (outcome.status != Status::failed) return outcome;
+  // A file may have no code, or one from a later release.
+  const auto* const code =
+      std::ranges::find(failure_names, file.has("failure") ? file["failure"].text() : "");
+  outcome.failure =
+      code == failure_names.end() ? Failure::other : static_cast<Failure>(code - failure_names.begin());
+  return outcome;
 }
 
 Document to_document(const Statistics& statistics) {

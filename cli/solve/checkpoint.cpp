@@ -77,6 +77,7 @@ class Restarts final : public Feature {
     save(run.pde->checkpoint());
     if (!trouble_.empty()) {
       outcome.message = outcome.ok() ? trouble_ : outcome.message + "; " + trouble_;
+      if (outcome.status != Status::failed) outcome.failure = Failure::other;
       outcome.status = Status::failed;
     } else if (outcome.status == Status::cancelled) {
       outcome.message += fmt::format("; go on with --resume {}", checkpoint_);

@@ -1,9 +1,12 @@
+// The flags of `dynacol solve`, and how they become the options of a run.
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <dynacol/pde/detail/methods.hpp>
 #include <dynacol/problems/detail/text.hpp>
 
 #include "solve.hpp"
@@ -66,9 +69,8 @@ void choose_method(const Request& request, Run& run) {
   bvp::Options& bvp = run.bvp_options;
   pde.tolerance = bvp.tolerance = request.tolerance;
   pde.collocation_points = bvp.collocation_points = request.collocation_points;
-  pde.method = request.method == "bdf"      ? pde::Method::bdf
-               : request.method == "esdirk" ? pde::Method::esdirk
-                                            : pde::Method::automatic;
+  const auto methods = detail::method_names();
+  pde.method = static_cast<pde::Method>(std::ranges::find(methods, request.method) - methods.begin());
   pde.move_mesh = !request.still_mesh;
   pde.max_steps = request.max_steps;
   if (const auto limit = request.max_intervals) {
@@ -88,7 +90,9 @@ Flags Request::flags() {
       {"--x LIST", &x, "Where to report: a,b,c or from:to:count"},
       {"--t LIST", &t, "When to report; default: 11 evenly spaced times"},
       {"--columns NAMES", &columns, "Unknowns, derivatives, scalars, definitions or expressions"},
-      {"--method NAME", &method, "The formula in time: auto, bdf or esdirk", {"auto", "bdf", "esdirk"}},
+      {"--method NAME", &method,
+       fmt::format("The formula in time: {}", fmt::join(detail::method_names(), ", ")),
+       detail::method_names()},
       {"--still-mesh", &still_mesh, "Mesh points do not travel within a time step"},
       {"--collocation-points K", &collocation_points, "Gauss points in each interval; default: chosen"},
       {"--max-intervals N", &max_intervals, "Give up if the mesh needs more"},

@@ -1,3 +1,6 @@
+// Looks behind the symptom at which a run gave up for its cause: blow-up, a value that is not finite, or
+// ill-posedness.
+
 #include "diagnosis.hpp"
 
 #include <algorithm>
@@ -9,8 +12,6 @@
 
 namespace dynacol::detail {
 namespace {
-
-using Reason = GaveUp::Reason;
 
 std::string where(const Model& model, Culprit culprit) {
   return culprit.which < model.size()
@@ -27,17 +28,16 @@ std::string describe(const Flaw& flaw, const Model& model) {
           : fmt::format("the equation for {} at x = {:.6g}", model.name(flaw.equation), flaw.x);
   return fmt::format(
       "{}{} is not a finite number. A square root, logarithm or power of a negative, or a division by zero, "
-      "is the "
-      "likely cause; if the argument only touches zero, guard it, as in sqrt(max(u, 1e-12))",
+      "is the likely cause; if the argument only touches zero, guard it, as in sqrt(max(u, 1e-12))",
       flaw.derivative ? "the derivative of " : "", place);
 }
 
 /// An unknown that has grown hugely and would double again in a tiny share of the time so far.
-std::optional<std::string> blow_up(const Workbench& bench, const Trajectory& trajectory) {
+std::optional<std::string> blow_up(const StepContext& context, const Trajectory& trajectory) {
   constexpr double huge = 10;
   constexpr double tiny_share = 1e-6;
-  const LevelHistory& history = bench.history;
-  const Collocation& collocation = bench.collocation;
+  const LevelHistory& history = context.history;
+  const Collocation& collocation = context.collocation;
   if (history.known() < 2) return std::nullopt;
   for (int u = 0; u < std::ssize(trajectory.start_scales); ++u) {
     const double* now = history[0].samples.data();
@@ -59,54 +59,42 @@ std::optional<std::string> blow_up(const Workbench& bench, const Trajectory& tra
 }
 
 /// The unknown with the largest top term in the interval with the largest error.
-Culprit least_resolved(const Workbench& bench, const Adapter& adapter) {
-  const auto& errors = adapter.errors();
-  if (!bench.next.level || bench.next.level->pieces.intervals() != std::ssize(errors)) return {};
-  const Piecewise& pieces = bench.next.level->pieces;
+Culprit least_resolved(const StepContext& context, const MeshControl& mesh) {
+  const auto& errors = mesh.errors();
+  if (!context.next.level || context.next.level->pieces.intervals() != std::ssize(errors)) return {};
+  const Piecewise& pieces = context.next.level->pieces;
   const int i = static_cast<int>(std::ranges::max_element(errors) - errors.begin());
   const auto top = [&](int u) {
-    return std::abs(pieces.piece(i, u)[pieces.degrees[u]]) / (bench.collocation.measure.scales[u] + 1e-300);
+    return std::abs(pieces.piece(i, u)[pieces.degrees[u]]) / (context.collocation.measure.scales[u] + 1e-300);
   };
   Culprit found{0, (pieces.mesh[i] + pieces.mesh[i + 1]) / 2};
   for (int u = 1; u < pieces.unknowns(); ++u) found.which = top(u) > top(found.which) ? u : found.which;
   return found;
 }
 
-std::string cause(const GaveUp& failure, const Workbench& bench, const Adapter& adapter,
-                  const Trajectory& trajectory, const pde::Options& options, double end) {
-  const Model& model = bench.collocation.model();
-  if (failure.reason == Reason::ill_posed) return "the problem is ill-posed: " + failure.detail;
-  if (bench.history.known() == 0) {
-    return fmt::format(
-        "the initial values need more than {} intervals. Raise max_intervals, or loosen the tolerance",
-        options.max_intervals);
-  }
-  if (const auto found = blow_up(bench, trajectory)) return *found;
-  if (bench.corrector.flaw) return describe(*bench.corrector.flaw, model);
-  if (bench.corrector.has_iterate()) {
-    if (const auto found = ill_posedness(bench.collocation, end - trajectory.time.from)) {
-      return "the problem has become ill-posed: " + *found;
-    }
-  }
+/// The advice where the symptom has no deeper cause.
+std::string advice(Failure symptom, const StepContext& context, const MeshControl& mesh) {
+  const Model& model = context.collocation.model();
+  const pde::Options& options = context.options;
   const std::string stuck = where(
-      model, bench.corrector.has_iterate() ? bench.corrector.culprit() : least_resolved(bench, adapter));
-  switch (failure.reason) {
-    case Reason::too_many_intervals:
+      model, context.corrector.has_iterate() ? context.corrector.culprit() : least_resolved(context, mesh));
+  switch (symptom) {
+    case Failure::too_many_intervals:
       return fmt::format(
           "{} needs more than {} intervals. If the solution is truly that rough, raise max_intervals or "
           "loosen the tolerance; otherwise check that the conditions suit the equations",
-          where(model, least_resolved(bench, adapter)), options.max_intervals);
-    case Reason::too_thin:
+          where(model, least_resolved(context, mesh)), options.max_intervals);
+    case Failure::unresolved:
       return fmt::format(
           "no mesh resolves {}. A shock or a singularity is the likely cause; a little diffusion "
           "would give it a width",
-          where(model, least_resolved(bench, adapter)));
-    case Reason::too_many_steps:
+          where(model, least_resolved(context, mesh)));
+    case Failure::too_many_steps:
       return fmt::format(
           "the run needs more than {} steps, held back by {}. If a switch goes on and off there, smooth it; "
           "if a shock has formed, add a little diffusion; otherwise raise max_steps or loosen the tolerance",
           options.max_steps, stuck);
-    case Reason::no_convergence:
+    case Failure::no_convergence:
       return fmt::format("Newton's method finds no solution for {}. {}", stuck,
                          options.step > 0
                              ? "Try a smaller step"
@@ -120,12 +108,34 @@ std::string cause(const GaveUp& failure, const Workbench& bench, const Adapter& 
   }
 }
 
+GaveUp cause(const GaveUp& failure, const StepContext& context, const MeshControl& mesh,
+             const Trajectory& trajectory, double end) {
+  if (failure.symptom == Failure::ill_posed)
+    return {Failure::ill_posed, "the problem is ill-posed: " + failure.detail};
+  if (context.history.known() == 0) {
+    return {Failure::too_many_intervals,
+            fmt::format("the initial values need more than {} intervals. Raise max_intervals, or loosen the "
+                        "tolerance",
+                        context.options.max_intervals)};
+  }
+  if (const auto found = blow_up(context, trajectory)) return {Failure::blow_up, *found};
+  if (const auto& flaw = context.corrector.flaw)
+    return {Failure::not_finite, describe(*flaw, context.collocation.model())};
+  if (context.corrector.has_iterate()) {
+    if (const auto found = ill_posedness(context.collocation, end - trajectory.time.from))
+      return {Failure::ill_posed, "the problem has become ill-posed: " + *found};
+  }
+  return {failure.symptom, advice(failure.symptom, context, mesh)};
+}
+
 }  // namespace
 
-std::string diagnose(const GaveUp& failure, const Workbench& bench, const Adapter& adapter,
-                     const Trajectory& trajectory, const pde::Options& options, double end) {
-  return fmt::format("Gave up at t = {:.10g}: {}.", trajectory.time.to,
-                     cause(failure, bench, adapter, trajectory, options, end));
+void diagnose(const GaveUp& failure, const StepContext& context, const MeshControl& mesh,
+              const Trajectory& trajectory, double end, Outcome& outcome) {
+  const auto [code, text] = cause(failure, context, mesh, trajectory, end);
+  outcome.status = Status::failed;
+  outcome.failure = code;
+  outcome.message = fmt::format("Gave up at t = {:.10g}: {}.", trajectory.time.to, text);
 }
 
 }  // namespace dynacol::detail

@@ -1,14 +1,14 @@
+// The report of a run that gave up.
 #pragma once
 
-#include <string>
-
-#include "motion/adapter.hpp"
-#include "steppers/stepper.hpp"
+#include "gave_up.hpp"
+#include "motion/mesh_control.hpp"
 
 namespace dynacol::detail {
 
-/// Says, for a person, when and where a run gave up, in which unknown, the likely cause and what to try.
-[[nodiscard]] std::string diagnose(const GaveUp& failure, const Workbench& bench, const Adapter& adapter,
-                                   const Trajectory& trajectory, const pde::Options& options, double end);
+/// Sets the outcome's status and failure code. Its message says when and where the run gave up, in which
+/// unknown, the likely cause and what to try.
+void diagnose(const GaveUp& failure, const StepContext& context, const MeshControl& mesh,
+              const Trajectory& trajectory, double end, Outcome& outcome);
 
 }  // namespace dynacol::detail

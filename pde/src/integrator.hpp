@@ -1,15 +1,14 @@
+// The state of one run of a time-dependent problem.
 #pragma once
-
-#include <optional>
 
 #include <dynacol/lib/detail/denormals.hpp>
 
 #include "events/event.hpp"
 #include "events/schedule.hpp"
-#include "motion/guard.hpp"
-#include "motion/motion.hpp"
+#include "motion/mesh_control.hpp"
 #include "stability/safeguards.hpp"
 #include "startup/initial_step.hpp"
+#include "work_limit.hpp"
 
 namespace dynacol::detail {
 
@@ -23,31 +22,28 @@ class Integrator {
   [[nodiscard]] pde::Solution run();
 
  private:
-  // Starts, restarts and ends: turns.cpp.
-  void look_from(double t);
+  // The time loop: integrator.cpp.
+  void step();
+  Span& new_span();
+  void record(Span& span);
+  bool stops_in(const Span& span);
+  void finish(Status status);
+  [[nodiscard]] bool observe(const Span& span) const;
+  /// The next time, since the origin, at which a step must end.
+  [[nodiscard]] double stop() const { return schedule_.stop() - corrector_.origin; }
+
+  // Starts, restarts and checkpoints: startup/start.cpp.
   void start();
   void resolve_start();
   void resume(const State& state);
-  void choose_stepper(bool one_step);
+  void look_from(double t);
   void inspect();
-  void open();
+  [[nodiscard]] pde::Method choose_method() const;
+  void begin_steps(pde::Method method);
+  [[nodiscard]] bool ready() const;
+  void take_initial_step();
   void restart(double t);
-  void pass_stop();
-  void finish(Status status, const char* message);
-  [[nodiscard]] bool observe(const Span& span) const;
   [[nodiscard]] std::shared_ptr<const State> state(Trajectory trajectory) const;
-
-  // The time loop: integrator.cpp.
-  void step();
-  [[nodiscard]] double next_end();
-  void reject(double t, double in_time, double in_space, double safe_share);
-  void adapt_lines(double in_space, int count);
-  Span& new_span();
-  void record(Span& span);
-  void watch_progress();
-  void respect_rounding();
-  [[nodiscard]] bool fixed() const { return options_.step > 0; }
-  [[nodiscard]] double stop() const { return schedule_.stop() - corrector_.origin; }
 
   FloatingMode mode_{FloatingMode::flushing()};
   Range time_;
@@ -57,34 +53,20 @@ class Integrator {
   Collocation collocation_;
   LevelHistory history_;
   Corrector corrector_;
-  Adapter adapter_;
   Sampled next_;
-  Pace pace_;
-  Workbench bench_;
+  StepState step_state_;
+  StepContext context_;
+  Safeguards safeguards_;
+  MeshControl mesh_;
   InitialStep initial_step_;
-  Guard guard_;
-  Upwinding upwinding_;
-  Degeneracy degeneracy_;
-  Tails tails_;
   Schedule schedule_;
-  Onset onset_;
   Event event_;
-  std::optional<Motion> motion_;
+  WorkLimit work_;
+  pde::Method method_ = pde::Method::automatic;  ///< Until the first step has chosen.
   std::unique_ptr<Stepper> stepper_;
-  bool one_step_ = false;
+  std::unique_ptr<StepControl> control_;
   bool ended_ = false;
   bool keep_last_ = true;  ///< The last span holds an output time, or is to be kept anyway.
-  bool ramp_ = true;
-  int failures_ = 0;      ///< Since the last accepted step.
-  int until_motion_ = 0;  ///< Steps until the velocity is looked at again.
-  int motion_rest_ = 0;
-  struct {
-    std::int64_t evaluations = 0;
-    double t = 0;
-    std::int64_t steps = 0;
-    double pace = 0;
-    int stalls = 0;
-  } window_;  ///< Of `watch_progress`.
 };
 
 }  // namespace dynacol::detail

@@ -1,3 +1,5 @@
+// The entry to the time-dependent solver: checks the options, and chooses the number of collocation points.
+
 #include <dynacol/pde/solve.hpp>
 
 #include <algorithm>
@@ -42,8 +44,9 @@ void check_method(const Model& model, Range time, const Options& options) {
     throw InputError(fmt::format("step is {}, so the run would take more than max_steps, {}", options.step,
                                  options.max_steps));
   }
+  const bool one_step = options.method != Method::automatic && detail::stepper_kind(options.method).one_step;
   const bool thesis = options.start != Start::ramp || options.history != History::direct;
-  if (thesis && (options.step == 0 || options.method == Method::esdirk)) {
+  if (thesis && (options.step == 0 || one_step)) {
     throw InputError("start or history is set, but these need BDF with a fixed step");
   }
   if (options.start == Start::exact && !model.exact) {

@@ -42,7 +42,8 @@ class Follower {
     if (!here)
       return end(Status::failed,
                  "the branch has no single direction at its start, which may be a fold or a branch point; "
-                 "start elsewhere");
+                 "start elsewhere",
+                 Failure::singular);
     keep({family_.parameter(here->coordinate()), first, first.error_estimate});
     double step = std::min(first_step, options_.longest_step);
     while (!ended_) {
@@ -58,8 +59,8 @@ class Follower {
       const bool at_limit = arclength_.ending() == Ending::rounding || arclength_.ending() == Ending::crowded;
       step /= at_limit ? 16 : 2;
       if (step < least_step)
-        end(Status::failed,
-            fmt::format("the branch cannot be followed past {:.10g}: {}", last(), obstacle()));
+        end(Status::failed, fmt::format("the branch cannot be followed past {:.10g}: {}", last(), obstacle()),
+            detail::failure_of(arclength_.ending()));
     }
   }
 
@@ -85,10 +86,11 @@ class Follower {
     }
   }
 
-  void end(Status status, std::string message) {
+  void end(Status status, std::string message, Failure failure = Failure::none) {
     if (ended_) return;
     ended_ = true;
     branch_.status = status;
+    branch_.failure = failure;
     branch_.message = std::move(message);
   }
 
@@ -230,6 +232,7 @@ Branch follow(const std::function<Problem(double)>& problem, Range range, const 
   if (first.ok()) {
     Follower(family, options, each, branch).run(first);
   } else {
+    branch.failure = first.failure;
     branch.message = fmt::format("there is no first point, at {}: {}", range.from, first.message);
   }
   branch.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();

@@ -151,7 +151,7 @@ Newton::Verdict Newton::converge(const NewtonPolicy& policy, Buffer& samples, Pi
     double correction = correct(samples, pieces);
     if (count == 0 && std::isinf(correction)) return record.flaw ? Verdict::undefined : Verdict::singular;
     if (count == 0) record.first = correction;
-    if (linear_ && factors != Factors::old) return Verdict::converged;
+    if (linear_ && factors != Factors::old && std::isfinite(correction)) return Verdict::converged;
     if (!policy.near) {
       if (floors_.size() > 1 && correction > 1 && partly_converged()) find_zeros();
       system.raise_scales(from_);

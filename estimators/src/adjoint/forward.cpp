@@ -28,8 +28,8 @@ constexpr int most_base_points = max_points - backward_extra_points;
 constexpr int most_bisections = 6;
 // An improvement of more than this share of an unknown's scale may have found another solution.
 constexpr double far = 0.5;
-// Each interval of each step costs about the cube of its coefficients; this many take an hour or more.
-constexpr double most_work = 2e13;
+// Each interval of each step costs at least the square of its coefficients; this many take an hour or more.
+constexpr double most_work = 3e10;
 
 std::vector<Slab> with_halved_intervals(std::vector<Slab> slabs) {
   for (Slab& slab : slabs) slab = {slab.t, halved(slab.from), halved(slab.to)};
@@ -156,7 +156,7 @@ std::string Forward::sweep(const std::function<bool()>& cancelled) {
   double coefficients = 0;
   for (const auto& unknown : model_.unknowns) coefficients += backward_scheme().points + unknown.order;
   double work = 0;
-  for (const Slab& slab : slabs_) work += static_cast<double>(slab.to.size()) * std::pow(coefficients, 3);
+  for (const Slab& slab : slabs_) work += static_cast<double>(slab.to.size()) * coefficients * coefficients;
   if (work > most_work)
     return "the adjoint would take hours for so many unknowns, intervals and steps; try a looser tolerance";
   while (improved_.size() < slabs_.size()) {

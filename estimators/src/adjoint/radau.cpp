@@ -23,6 +23,9 @@ namespace {
 constexpr double stage_tolerance = 1e-13;
 // Rounding, or a kink in the equations, may stop them sooner. Up to this, that too is left to the bound.
 constexpr double stage_floor = 1e-5;
+// Newton's method starts from a computed solution; if it needs more effort than this, that is near no root.
+constexpr int most_jacobians = 12;
+constexpr double least_damping = 0.1;
 // The multipliers' relative errors add up over the steps, and sensitivities are wanted to six digits.
 constexpr double multiplier_tolerance = 1e-9;
 
@@ -47,9 +50,9 @@ RadauStep::RadauStep(const std::shared_ptr<const Model>& model, Scheme scheme, c
   for (std::size_t level = 1; level < nodes_.size(); ++level) {
     const Vector slopes = algebra::lagrange(nodes_, nodes_[level], 1);
     derivative_.emplace_back(slopes.begin() + 1, slopes.end());
-    Measure& measure = stages_.emplace_back(model, scheme, statistics_).system.measure;
-    measure.scales = scales;
-    std::ranges::fill(measure.tolerances, 1);
+    Stage& stage = stages_.emplace_back(model, scheme, statistics_);
+    stage.system.measure.scales = stage.newton.least_scales = scales;
+    std::ranges::fill(stage.system.measure.tolerances, 1);  // Goals are then relative to the scales.
   }
   lower_ = lower_factor(derivative_);
   if (steady()) return;
@@ -111,7 +114,7 @@ void RadauStep::place_evolving() {
       const int interval = global < 0 ? static_cast<int>(p % system.blocks().stride())
                                       : interval_of(system.mesh(), what.x, what.side);
       places_.push_back(first + p);
-      units.push_back(system.measure.scales[what.index + (scalar ? model().size() : 0)]);
+      units.push_back(stages_[0].newton.least_scales[what.index + (scalar ? model().size() : 0)]);
       for (int d = 0; d < what.dx; ++d) units.back() /= system.blocks().half(interval);
     }
   }
@@ -160,39 +163,39 @@ void RadauStep::set_past(int stage, const Vector& old, const Vector& fresh) {
   for (std::size_t p = 0; p < places_.size(); ++p) past[places_[p]] = others[p] - alpha * start_[p];
 }
 
-bool RadauStep::solve_stage(Stage& stage, bool first, Piecewise& pieces) {
-  double size = HUGE_VAL;
-  bool fresh = first;
-  for (int i = 0; i < 12; ++i) {
-    fresh ? stage.system.linearize(stage.samples.data()) : stage.system.evaluate(stage.samples.data());
-    stage.system.solve(stage.samples.data(), stage.next.fit(stage.system.size()), pieces);
-    std::swap(stage.samples, stage.next);
-    const double previous =
-        std::exchange(size, stage.system.distance(stage.samples.data(), stage.next.data()));
-    if (size < stage_tolerance || (!steady() && size < 1e-3 * previous && i > 0)) return true;
-    if (fresh && size > 0.1 * previous && size < stage_floor) return true;
-    fresh = size > 0.1 * previous;
+// Solves each stage in turn, given the increments of the sweep before. Empty if one cannot be solved.
+std::optional<Vector> RadauStep::sweep(const Vector& old, const NewtonPolicy& policy, Levels& levels) {
+  Vector fresh = old;
+  for (int j = 0; j < stages(); ++j) {
+    Newton& newton = stages_[j].newton;
+    set_past(j, old, fresh);
+    const auto verdict = newton.converge(policy, stages_[j].samples, levels[j + 1]);
+    const bool stalled_near_root = verdict == Newton::Verdict::diverged && policy.goal < stage_floor &&
+                                   newton.system.distance(newton.latest(), newton.previous()) < stage_floor;
+    if (verdict != Newton::Verdict::converged && !stalled_near_root) return {};
+    gather(newton.latest(), start_, j, fresh);
   }
-  return size < stage_floor;
+  return fresh;
 }
 
+// With a loose goal, most sweeps take one correction of each stage, with the first sweep's factors. The last
+// sweep has the tight goal, for the sake of the unknowns that have no rate, which the sweeps do not watch.
 bool RadauStep::solve(Levels& levels) {
-  Vector values = increments(levels);
+  NewtonPolicy policy{
+      .goal = stage_floor, .jacobians = most_jacobians, .least_damping = least_damping, .near = true};
+  bool solved = true;
+  const auto map = [&](const Vector& old) {
+    auto fresh = sweep(old, policy, levels);
+    policy.factors = Factors::old;
+    solved = fresh.has_value();
+    return std::move(fresh).value_or(old);  // No change ends the iteration.
+  };
   FixedPointTest test{units_, 1, stage_tolerance};
   for (double& weight : test.weights) weight = 1 / weight;
-  bool first = true;
-  bool solved = true;
-  const auto sweep = [&](const Vector& old) {
-    Vector fresh = old;
-    for (int j = 0; j < stages() && solved; ++j) {
-      set_past(j, old, fresh);
-      solved = solve_stage(stages_[j], first, levels[j + 1]);
-      gather(stages_[j].samples.data(), start_, j, fresh);
-    }
-    first = false;
-    return solved ? fresh : old;  // No change ends the iteration.
-  };
-  return fixed_point(sweep, test, values) < stage_floor && solved;
+  Vector values = increments(levels);
+  if (!(fixed_point(map, test, values) < stage_floor) || !solved) return false;
+  policy.goal = stage_tolerance;
+  return sweep(values, policy, levels).has_value();
 }
 
 StageRows RadauStep::residuals(const Levels& levels, bool linearize) {
@@ -235,7 +238,7 @@ StageRows RadauStep::multipliers(Levels& gradient) {
   const Vector nothing(size);
   StageRows result(stages());
   Piecewise side;
-  const auto sweep = [&](const Vector& old) {
+  const auto map = [&](const Vector& old) {
     Vector fresh = old;
     for (int j = stages() - 1; j >= 0; --j) {
       side = gradient[j + 1];
@@ -247,7 +250,7 @@ StageRows RadauStep::multipliers(Levels& gradient) {
     return fresh;
   };
   Vector values(units_.size());
-  const double change = fixed_point(sweep, {units_, 0, multiplier_tolerance}, values);
+  const double change = fixed_point(map, {units_, 0, multiplier_tolerance}, values);
   if (std::isfinite(change) && change > stage_floor) return {};
   Vector at_start(size);
   for (int j = 0; j < stages(); ++j) {

@@ -3,8 +3,10 @@
 
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include <dynacol/bvp/detail/newton.hpp>
 #include <dynacol/estimators/detail/discrete_adjoint.hpp>
 
 #include "pieces.hpp"
@@ -56,10 +58,10 @@ class RadauStep {
   struct Stage {
     Stage(const std::shared_ptr<const Model>& model, Scheme scheme, Statistics& statistics);
     Collocation system;
+    Newton newton{system};
     DiscreteAdjoint adjoint{system};
     Buffer samples;
     Buffer past;
-    Buffer next;
   };
   /// A quantity whose rate the model reads: a row of samples, or a global.
   struct Evolving {
@@ -76,7 +78,7 @@ class RadauStep {
   [[nodiscard]] Vector coupling(int stage, const Vector& old, const Vector& fresh, bool transposed) const;
   void set_past(int stage, const Vector& old, const Vector& fresh);
   void subtract_weights(const Vector& weights, Piecewise& gradient) const;
-  [[nodiscard]] bool solve_stage(Stage& stage, bool first, Piecewise& pieces);
+  [[nodiscard]] std::optional<Vector> sweep(const Vector& old, const NewtonPolicy& policy, Levels& levels);
 
   Scheme scheme_;
   Vector nodes_;

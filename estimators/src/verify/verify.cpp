@@ -77,6 +77,7 @@ void conclude(Outcome& outcome, Discrepancy& discrepancy, const ToleranceSequenc
                       estimate, discrepancy.place, goal, sequence.stop_reason())
                 : fmt::format("not verified: the error is not known, since {}", sequence.stop_reason());
     outcome.status = Status::failed;
+    outcome.failure = Failure::not_verified;
     outcome.message = doubt;
   }
   outcome.warnings.insert(outcome.warnings.end(), discrepancy.warnings.begin(), discrepancy.warnings.end());
@@ -212,6 +213,7 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
     auto solution = pde::solve(pde::Problem(tightened(model, tolerance / options.tolerance)), time, tighter);
     if (spent) {
       solution.status = Status::failed;
+      solution.failure = Failure::too_many_steps;
       solution.message = fmt::format("by t = {:.6g} it had cost over {} times as much as the one before",
                                      solution.time().to, work_ratio);
     }

@@ -1,3 +1,6 @@
+// Finds where `stop_when` comes true on a step's dense output, by sampling and then bracketing (Alefeld,
+// Potra and Shi, 1995).
+
 #include "event.hpp"
 
 #include <algorithm>

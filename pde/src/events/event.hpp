@@ -1,3 +1,4 @@
+// Event location for `stop_when`.
 #pragma once
 
 #include <optional>

@@ -1,6 +1,5 @@
+// Breakpoints in time.
 #pragma once
-
-#include <cmath>
 
 #include <dynacol/pde/detail/trajectory.hpp>
 
@@ -28,40 +27,5 @@ class Schedule {
   double jump_ = 0;
   Range window_;
 };
-
-/// After a quiet time, a step that fails has run into something that begins abruptly. The size of its error
-/// says nothing about where, so the steps close in on it by halves.
-class Onset {
- public:
-  /// A step that ended at t, since the origin, was rejected. True if the next should be half as long.
-  bool rejected(double t) {
-    failed_at_ = quiet_ ? t : 0;
-    passes_ = 0;
-    return quiet_;
-  }
-  /// One with this error was accepted. Returns the longest that the next may be.
-  double accepted(double t, double error) {
-    constexpr double nothing = 1e-3;
-    // Perhaps the step was merely too long; then the end that failed will do now.
-    constexpr int most_passes = 3;
-    quiet_ = error < nothing;
-    if (!quiet_ || t >= failed_at_ || ++passes_ > most_passes) return HUGE_VAL;
-    return (failed_at_ - t) / (passes_ < most_passes ? 2 : 1);
-  }
-
- private:
-  bool quiet_ = false;
-  double failed_at_ = 0;
-  int passes_ = 0;
-};
-
-/// The end of the next fixed step from t, both since the origin, and the order to take it with.
-/// With a ramp, orders 1, 2 and 3 take steps of a sixteenth, a quarter and a half, each until there are
-/// enough levels at the spacing of the next.
-struct FixedStep {
-  double end;
-  int order;
-};
-[[nodiscard]] FixedStep next_fixed_step(double t, double step, int order, bool ramp);
 
 }  // namespace dynacol::detail

@@ -1,6 +1,10 @@
+// Keeps each past level on its own mesh, and samples it where the present mesh lines meet it. So a new mesh
+// adds no error of interpolation to the history.
+
 #include "level_history.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace dynacol::detail {
 namespace {
@@ -53,6 +57,13 @@ void LevelHistory::aim(double t) {
   // Rounding must not change the length of a ring that drifts.
   if (velocity_[0] != 0) nodes_.back() = nodes_[0] + (model.domain.to - model.domain.from);
   collocation_.move_mesh(nodes_);
+}
+
+double LevelHistory::longest_step() const {
+  double fastest = 0;
+  for (std::size_t i = 0; moves_ && i + 1 < mesh_.size(); ++i)
+    fastest = std::max(fastest, (velocity_[i] - velocity_[i + 1]) / (mesh_[i + 1] - mesh_[i]));
+  return fastest > 0 ? 0.5 / fastest : HUGE_VAL;
 }
 
 void LevelHistory::prepare(Sampled& next) {

@@ -1,3 +1,4 @@
+// The history of a multistep formula on a mesh that moves and changes.
 #pragma once
 
 #include <memory>
@@ -58,6 +59,8 @@ class LevelHistory {
   [[nodiscard]] const std::vector<double>& mesh() const { return mesh_; }
   [[nodiscard]] const std::vector<double>& velocity() const { return velocity_; }
   [[nodiscard]] bool moves() const { return moves_; }
+  /// The longest step in which no interval loses more than half its width.
+  [[nodiscard]] double longest_step() const;
   /// Counts the calls of `set_lines`.
   [[nodiscard]] std::int64_t changes() const { return changes_; }
 

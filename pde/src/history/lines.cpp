@@ -1,7 +1,11 @@
+// Dense output: the solution and its rate between levels, from the polynomial in t along each mesh line.
+
 #include "lines.hpp"
 
 #include <algorithm>
 #include <cmath>
+
+#include <dynacol/lib/detail/periodic.hpp>
 
 namespace dynacol::detail {
 namespace {
@@ -34,7 +38,7 @@ class Reader {
       const double ago = t_ - levels_[j]->t;
       double place = x - ago * speed;
       if (model_.periodic && model_.breaks.empty()) {
-        place -= (high - low) * std::floor((place - pieces.mesh.front()) / (high - low));
+        place = wrapped(place, {pieces.mesh.front(), pieces.mesh.back()});
       } else {
         place = std::clamp(place, low, high);
       }
@@ -85,19 +89,18 @@ bool on_lines(const Piecewise& pieces, double t, const Piecewise& newest, const 
 /// The same periodic function on a mesh that spans the domain itself.
 Piecewise rewound(const Piecewise& pieces, Range domain) {
   const double period = domain.to - domain.from;
-  const auto wrap = [&](double x, double from) { return x - period * std::floor((x - from) / period); };
+  const Range own = {pieces.mesh.front(), pieces.mesh.back()};
   Piecewise result = pieces;
   result.mesh = {domain.from, domain.to};
   for (int i = 0; i < pieces.intervals(); ++i) {
-    const double x = wrap(pieces.mesh[i], domain.from);
+    const double x = wrapped(pieces.mesh[i], domain);
     // A sliver at the seam would turn rounding errors into slopes.
     const double margin = 1e-3 * std::min(pieces.mesh[i + 1] - pieces.mesh[i], period / pieces.intervals());
     if (x > domain.from + margin && x < domain.to - margin) result.mesh.push_back(x);
   }
   std::ranges::sort(result.mesh);
-  interpolate(
-      [&](int u, double x, int dx, Side side) { return pieces.value(u, wrap(x, pieces.mesh[0]), dx, side); },
-      result);
+  interpolate([&](int u, double x, int dx, Side side) { return pieces.value(u, wrapped(x, own), dx, side); },
+              result);
   return result;
 }
 

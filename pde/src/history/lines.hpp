@@ -1,3 +1,4 @@
+// Lagrange interpolation in time along straight mesh lines.
 #pragma once
 
 #include <array>
@@ -9,6 +10,8 @@ namespace dynacol::detail {
 
 /// BDF 6 predicts from seven past levels; the new one makes eight.
 inline constexpr int most_levels = 8;
+/// Times, steps and speeds that differ by this share or less differ only by rounding.
+inline constexpr double rounding_slack = 1e-9;
 /// A number for each of some levels.
 using Weights = std::array<double, most_levels>;
 

@@ -1,18 +1,19 @@
+// Chooses the mesh velocity by least squares, so that the solution changes least along the mesh lines, with a
+// penalty on stretching, as in moving finite elements (Miller and Miller, 1981).
+
 #include "motion.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 namespace dynacol::detail {
 namespace {
 
-/// Moving costs resampling and remeshing. It pays once it cuts the change along lines to this share...
+/// New lines cost resampling and remeshing. They pay once they cut the change along lines to this share.
 constexpr double worth_moving = 0.25;
-/// ...and other lines pay once they cut it to this share of the present lines'.
-constexpr double worth_turning = 0.5;
-/// The share of its width that an interval may lose in a step.
-constexpr double most_shrinkage = 0.5;
+/// Features lower than this share of the scale are dragged along rather than followed. The lower it is, the
+/// more lines rush into a shock. The cost is flat from 0.01 to 0.025.
+constexpr double least_feature = 0.02;
 
 bool reads_points(const Function* function) {
   return function != nullptr && std::ranges::any_of(function->shape().inputs, [](const Input& input) {
@@ -27,22 +28,18 @@ bool Motion::possible(const Model& model) {
   return std::ranges::all_of(model.equations->shape().inputs, [&](const Input& input) {
     if (input.kind != Input::Kind::field || !input.dt) return true;
     const int order = model.unknowns[input.index].order;
-    return input.dx == 0 && (order >= 2 || (order == 1 && principal(model, input.index)));
+    return input.dx == 0 && (order >= 2 || (order == 1 && leading_terms(model)[input.index].decoupled));
   });
 }
 
 Motion::Motion(const Collocation& collocation, const LevelHistory& history, const Degeneracy& degeneracy,
                std::vector<double> pinned, double tolerance)
     : collocation_(collocation), history_(history), degeneracy_(degeneracy), pinned_(std::move(pinned)) {
-  // Features lower than this share of the scale are dragged along rather than followed.
-  // The lower it is, the more lines rush into a shock; but systems shed weak waves that must be followed.
-  const double least_feature =
-      std::max(collocation.model().size() > 1 ? 0.01 : 0.025, 10 * std::sqrt(tolerance));
-  smoothing_ = least_feature * least_feature;
+  smoothing_ = std::max(least_feature * least_feature, 100 * tolerance);
   const Model& model = collocation.model();
   drifts_ = model.periodic && pinned_.empty() && !reads_points(model.equations.get()) &&
             !reads_points(model.conditions.get());
-  winds_ = principals(model, {1});
+  winds_ = decoupled(collocation, {1});
 }
 
 void Motion::gather(int count) {
@@ -108,7 +105,7 @@ double Motion::strain() const {
 }
 
 /// Solves the factorized tridiagonal system for the inner points, with zero at the ends.
-void Motion::solve_chain(std::vector<double>& side) const {
+void Motion::solve_tridiagonal(std::vector<double>& side) const {
   const std::size_t n = side.size() - 1;
   side[0] = side[n] = 0;
   for (std::size_t i = 2; i < n; ++i) side[i] -= upper_[i - 1] * diagonal_[i - 1] * side[i - 1];
@@ -116,7 +113,7 @@ void Motion::solve_chain(std::vector<double>& side) const {
 }
 
 // Minimises the sum over the intervals of  mean (u_t + w u_x)^2 + smoothing * (w_x)^2.
-void Motion::fit(double smoothing) {
+void Motion::fit() {
   const auto& mesh = history_.mesh();
   const auto& present = history_.velocity();
   const std::size_t n = mesh.size() - 1;
@@ -126,7 +123,7 @@ void Motion::fit(double smoothing) {
   velocity_.assign(n + 1, 0);
   for (std::size_t i = 0; i < n; ++i) {
     const double width = mesh[i + 1] - mesh[i];
-    const double stiffness = smoothing / (width * width);
+    const double stiffness = smoothing_ / (width * width);
     diagonal_[i] += m.left_left[i] + stiffness;
     diagonal_[i + 1] += m.right_right[i] + stiffness;
     upper_[i] = m.left_right[i] - stiffness;
@@ -143,13 +140,13 @@ void Motion::fit(double smoothing) {
     diagonal_[i] =
         pinned ? 0 : 1 / (diagonal_[i] - (i > 1 ? upper_[i - 1] * upper_[i - 1] * diagonal_[i - 1] : 0));
   }
-  solve_chain(velocity_);
+  solve_tridiagonal(velocity_);
   if (!drifts_ || n < 2) return;
   // The ends are one point. Find how the others answer its velocity, and then that.
   response_.assign(n + 1, 0);
   response_[1] -= upper_[0];
   response_[n - 1] -= upper_[n - 1];
-  solve_chain(response_);
+  solve_tridiagonal(response_);
   const double pivot = seam_diagonal + upper_[0] * response_[1] + upper_[n - 1] * response_[n - 1];
   const double side = seam_side - upper_[0] * velocity_[1] - upper_[n - 1] * velocity_[n - 1];
   // With no feature to follow the ring could turn at any speed; it then stands.
@@ -160,18 +157,16 @@ void Motion::fit(double smoothing) {
 
 /// Keeps the lines from outrunning a first-order unknown's wind, which would turn it round. True if they did.
 bool Motion::limit(std::vector<double>& velocity) const {
-  // Rounding alone must not call for new lines.
-  constexpr double slack = 1e-9;
   bool outran = false;
   const std::size_t stride = collocation_.blocks().stride();
-  for (const Principal& wind : winds_) {
+  for (const LeadingTerms& wind : winds_) {
     for (std::size_t p = 0; p < collocation_.row_size(); ++p) {
       const std::size_t i = p % stride;
       if (i + 1 >= velocity.size()) continue;
       const double speed = collocation_.jacobian(wind.top)[p] / collocation_.jacobian(wind.rate)[p];
       for (double* w : {&velocity[i], &velocity[i + 1]}) {
         const double kept = speed > 0 ? std::min(*w, speed) : speed < 0 ? std::max(*w, speed) : 0;
-        outran = outran || std::abs(*w - kept) > slack * std::abs(*w);
+        outran = outran || std::abs(*w - kept) > rounding_slack * std::abs(*w);
         *w = kept;
       }
     }
@@ -181,26 +176,9 @@ bool Motion::limit(std::vector<double>& velocity) const {
   return outran;
 }
 
-// Lines that squeeze the mesh are soon replaced, so smoother ones are better if they are nearly as good.
-void Motion::fit_gently(double step) {
-  constexpr int most_tries = 5;
-  constexpr double smoother = 10;
-  constexpr double nearly = 3;    // Times the change along the best lines.
-  constexpr double lasting = 40;  // Steps; lines that last so long are smooth enough.
-  double smoothing = smoothing_;
-  fit(smoothing);
-  const double best = change(&velocity_);
-  for (int tries = 0; tries < most_tries && longest_step(history_.mesh(), velocity_) < lasting * step;
-       ++tries) {
-    fit(smoothing * smoother);
-    if (change(&velocity_) > nearly * best) return fit(smoothing);
-    smoothing *= smoother;
-  }
-}
-
-bool Motion::choose(int count, bool free, double step) {
+bool Motion::choose(int count, bool free) {
   gather(count);
-  fit_gently(step);
+  fit();
   if (watchful()) {
     limit(velocity_);
     response_ = history_.velocity();
@@ -209,21 +187,11 @@ bool Motion::choose(int count, bool free, double step) {
   const double best = change(&velocity_);
   const double present = std::sqrt(moments_.rate_rate);
   const double still = history_.moves() ? change(nullptr) : present;
-  // To start moving, the strain counts too; and twice as much where the mesh is so small that nothing is
-  // thin.
-  constexpr int small_mesh = 12;
-  const double straining = history_.moves() ? 0 : strain() / (collocation_.intervals() <= small_mesh ? 2 : 4);
-  if (std::hypot(best, straining) < worth_moving * still) return free || best < worth_turning * present;
+  // To start moving, the strain counts too.
+  const double straining = history_.moves() ? 0 : strain() / 2;
+  if (std::hypot(best, straining) < worth_moving * still) return free || best < worth_moving * present;
   std::ranges::fill(velocity_, 0);
   return history_.moves() && (free || present > still);
-}
-
-double longest_step(std::span<const double> mesh, std::span<const double> velocity) {
-  double fastest = 0;
-  for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
-    fastest = std::max(fastest, (velocity[i] - velocity[i + 1]) / (mesh[i + 1] - mesh[i]));
-  }
-  return fastest > 0 ? most_shrinkage / fastest : std::numeric_limits<double>::infinity();
 }
 
 }  // namespace dynacol::detail

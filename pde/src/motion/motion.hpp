@@ -1,3 +1,4 @@
+// The velocity of the mesh.
 #pragma once
 
 #include <vector>
@@ -18,8 +19,8 @@ class Motion {
          std::vector<double> pinned, double tolerance);
 
   /// After a step whose dense output has `count` levels. True if `velocity()` is worth a change of lines.
-  /// With `free`, the lines are changing anyway. The next step is to be about `step` long.
-  bool choose(int count, bool free, double step);
+  /// With `free`, the lines are changing anyway.
+  bool choose(int count, bool free);
   [[nodiscard]] const std::vector<double>& velocity() const { return velocity_; }
   /// Whether it must look after every step, since the lines could outrun a characteristic.
   [[nodiscard]] bool watchful() const { return !winds_.empty(); }
@@ -33,9 +34,8 @@ class Motion {
   };
 
   void gather(int count);
-  void fit(double smoothing);
-  void fit_gently(double step);
-  void solve_chain(std::vector<double>& side) const;
+  void fit();
+  void solve_tridiagonal(std::vector<double>& side) const;
   bool limit(std::vector<double>& velocity) const;
   [[nodiscard]] double change(const std::vector<double>* velocity) const;
   [[nodiscard]] double strain() const;
@@ -46,13 +46,10 @@ class Motion {
   std::vector<double> pinned_;
   double smoothing_;
   bool drifts_;
-  std::vector<Principal> winds_;  ///< The unknowns of first order.
+  std::vector<LeadingTerms> winds_;  ///< The unknowns of first order.
   Buffer rates_;
   Moments moments_;
   std::vector<double> emphasis_, diagonal_, upper_, velocity_, response_;
 };
-
-/// The longest step in which no interval shrinks too much.
-[[nodiscard]] double longest_step(std::span<const double> mesh, std::span<const double> velocity);
 
 }  // namespace dynacol::detail

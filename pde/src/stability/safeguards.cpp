@@ -1,3 +1,6 @@
+// Upwinding for odd orders, artificial diffusion where diffusion vanishes, and a tighter tolerance in growing
+// tails.
+
 #include "safeguards.hpp"
 
 #include <algorithm>
@@ -7,8 +10,13 @@
 
 #include <dynacol/model/detail/evaluate.hpp>
 
+#include "symbol.hpp"
+
 namespace dynacol::detail {
 namespace {
+
+/// What changes slowly is looked at once in so many steps.
+constexpr int rest = 12;
 
 /// The least and the largest of `top / rate`.
 struct Extremes {
@@ -16,7 +24,7 @@ struct Extremes {
   double high = -HUGE_VAL;
 };
 
-Extremes ratios(const Collocation& collocation, const Principal& terms) {
+Extremes ratios(const Collocation& collocation, const LeadingTerms& terms) {
   const double* top = collocation.jacobian(terms.top);
   const double* rate = collocation.jacobian(terms.rate);
   Extremes found;
@@ -34,7 +42,7 @@ bool Upwinding::update() {
   // A speed that is this much smaller than the largest is a rounding error or an undershoot of zero.
   constexpr double negligible = 1e-4;
   bool changed = false;
-  for (const Principal& terms : odd_) {
+  for (const LeadingTerms& terms : odd_) {
     const auto [low, high] = ratios(collocation_, terms);
     const int direction = low >= -negligible * high && high > 0  ? 1
                           : high <= -negligible * low && low < 0 ? -1
@@ -49,7 +57,7 @@ Degeneracy::Degeneracy(Collocation& collocation, double duration, std::vector<st
   const Range domain = collocation.model().domain;
   unit_ = (domain.to - domain.from) * (domain.to - domain.from) / duration;
   const Shape& shape = collocation.model().equations->shape();
-  for (const Principal& terms : principals(collocation.model(), {2})) {
+  for (const LeadingTerms& terms : decoupled(collocation, {2})) {
     if (!shape.linear)
       diffusing_.push_back({.terms = terms, .tolerance = collocation.measure.tolerances[terms.unknown]});
   }
@@ -62,18 +70,15 @@ void Degeneracy::choose(Diffusing& unknown) {
   // The rounded corner is then only some tolerances high. Unless the tolerance is tightened by this factor,
   // it stays half resolved, and its noise holds the steps to the time that it takes to pass its own width.
   constexpr double resolving = 10;
-  // A negative diffusion above this share of the largest is no undershoot: the problem is ill-posed.
-  constexpr double most_undershoot = 0.01;
+  // A diffusion below this share of the largest is zero but for rounding.
   constexpr double zero = 1e-14;
-  // A diffusion that is nowhere near zero needs no look for some steps.
-  constexpr int rest = 30;
   if (--unknown.rest > 0) return;
   const auto [low, high] = ratios(collocation_, unknown.terms);
   const double largest = unknown.largest = -low;
   const double least = -high;
   unknown.rest = least > largest / 2 && !unknown.degenerate ? rest : 0;
   const bool usable =
-      std::isfinite(largest - least) && largest >= 0 && (mending_ || -least <= most_undershoot * largest);
+      std::isfinite(largest - least) && largest >= 0 && (smoothing_ || -least <= most_undershoot * largest);
   if (usable && !unknown.degenerate && least <= (suspicious_ ? unknown.tolerance : zero) * largest) {
     unknown.degenerate = true;
     collocation_.measure.tolerances[unknown.terms.unknown] = unknown.tolerance / resolving;
@@ -84,11 +89,12 @@ void Degeneracy::choose(Diffusing& unknown) {
   }
   if (!usable || !unknown.degenerate) {
     unknown.added = 0;
-  } else if (!mending_) {
+  } else if (!smoothing_) {
     unknown.added = margin * std::max(unknown.tolerance * largest, -least);
   } else if (const double needed = std::max(largest, -2 * least);
              unknown.added < needed || (needed > 0 && unknown.added > 16 * needed)) {
-    unknown.added = 4 * needed;  // With room to spare, so that it stays put while Newton's method converges.
+    // More than is needed, so that it need not change from one iteration of Newton's method to the next.
+    unknown.added = 4 * needed;
   }
   // With no diffusion anywhere yet, nothing would enter from the ends. This much spreads over a few
   // tolerances.
@@ -128,17 +134,16 @@ void Degeneracy::amend(bool jacobian) {
 
 Tails::Tails(Collocation& collocation, std::vector<std::string>& warnings)
     : collocation_(collocation), warnings_(warnings) {
-  const Model& model = collocation.model();
   // In a linear problem the solution grows as its errors do.
-  for (int u = 0; u < model.size() && !model.equations->shape().linear; ++u) {
-    const Growing terms{u, own_entry(model, u, 0), own_entry(model, u, 0, true)};
-    if (terms.value >= 0 && terms.rate >= 0) growing_.push_back(terms);
+  if (collocation.model().equations->shape().linear) return;
+  for (const LeadingTerms& terms : collocation.pattern().leading) {
+    if (terms.value >= 0 && terms.rate >= 0) growing_.push_back({terms});
   }
 }
 
 /// The rate at which the unknown would leave zero at a Gauss point, if zero is an equilibrium there. The -u_x
 /// of convection, which looks like growth in the Jacobian, is gone at zero.
-double Tails::growth_from_zero(const Growing& terms, std::size_t point, double t) const {
+double Tails::growth_from_zero(const LeadingTerms& terms, std::size_t point, double t) const {
   const Function& equations = *collocation_.model().equations;
   std::vector<std::vector<double>> inputs;
   for (const Input& input : equations.shape().inputs) {
@@ -155,15 +160,13 @@ double Tails::growth_from_zero(const Growing& terms, std::size_t point, double t
 }
 
 bool Tails::update(const double* samples, Range time) {
-  // The least error that can be asked for beside values of the size of the scale.
-  constexpr double rounding = 1e-13;
   // A growth of e^2 is within the usual ratio of true error to tolerance.
   constexpr double harmless = 2;
   // Below this share of the scale, the unknown is small.
   constexpr double small = 1e-3;
   bool tightened = false;
   Measure& measure = collocation_.measure;
-  for (Growing& terms : growing_) {
+  for (auto& [terms, warned] : growing_) {
     const int u = terms.unknown;
     const std::span values(samples + collocation_.row(u), collocation_.row_size());
     // An isolated zero is no tail, so a whole interval must be small: the one that is smallest.
@@ -178,18 +181,50 @@ bool Tails::update(const double* samples, Range time) {
     const double growth = grows ? growth_from_zero(terms, least, time.from) * (time.to - time.from) : 0;
     const double exponent = growth - harmless;
     const double wanted = exponent > 0 ? std::exp(-std::min(exponent, 100.0)) : 1;
-    const double share = std::min(1.0, std::max(wanted, rounding / measure.tolerances[u]));
+    const double share = std::min(1.0, std::max(wanted, least_tolerance / measure.tolerances[u]));
     tightened = tightened || share < measure.absolute[u] / 2;
     measure.absolute[u] = share;
-    if (wanted < small * share && !std::exchange(terms.warned, true)) {
+    if (wanted < small * share && !std::exchange(warned, true)) {
       warnings_.push_back(
           fmt::format("where {0} is tiny it grows by e^{1:.0f} in the time left, and so do errors there, "
-                      "beyond what rounding "
-                      "lets a tolerance control; verify the answer, or give the reaction a threshold",
+                      "beyond what rounding lets a tolerance control; verify the answer, or give the "
+                      "reaction a threshold",
                       collocation_.model().name(u), growth));
     }
   }
   return tightened;
+}
+
+Safeguards::Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings)
+    : degeneracy(context.collocation, duration, warnings),
+      context_(context),
+      warnings_(warnings),
+      guard_(context.collocation, context.history, context.corrector),
+      upwinding_(context.collocation),
+      tails_(context.collocation, warnings) {}
+
+bool Safeguards::start(Range left) {
+  upwinding_.update();
+  return tails_.update(context_.history[0].samples.data(), left);
+}
+
+void Safeguards::accept(Range left) {
+  LevelHistory& history = context_.history;
+  if (context_.state.age % rest == 1) tails_.update(history[0].samples.data(), left);
+  if (upwinding_.update()) history.set_lines(history.mesh(), history.velocity());
+}
+
+void Safeguards::reject(const StepErrors& errors, int failures) {
+  // Fewer failures in a row are ordinary.
+  constexpr int trouble = 4;
+  if (failures % trouble != 0) return;
+  degeneracy.suspect();
+  const auto overruled = std::isfinite(errors.time) ? context_.corrector.respect_rounding() : std::nullopt;
+  if (overruled && !std::exchange(warned_of_rounding_, true)) {
+    warnings_.push_back(fmt::format(
+        "from t = {:.6g}, rounding errors in {} are above the tolerance, which was loosened to suit",
+        context_.corrector.origin + context_.history.now(), context_.collocation.model().name(*overruled)));
+  }
 }
 
 }  // namespace dynacol::detail

@@ -1,14 +1,13 @@
+// Safeguards for the kinds of equation that make much of errors which others forget. Each watches the
+// Jacobian for one kind, and does nothing unless it finds it.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include <dynacol/bvp/detail/collocation.hpp>
+#include "guard.hpp"
+#include "steppers/step_control.hpp"
 
-#include "terms.hpp"
-
-// Three kinds of equation make much of errors that others forget. Each class here watches the Jacobian for
-// one kind, and does nothing unless it finds it.
 namespace dynacol::detail {
 
 /// Gauss collocation of an odd order damps nothing: a mismatch at one end, or the trace of an old mesh,
@@ -16,13 +15,13 @@ namespace dynacol::detail {
 class Upwinding {
  public:
   explicit Upwinding(Collocation& collocation)
-      : collocation_(collocation), odd_(principals(collocation.model(), {1, 3})) {}
+      : collocation_(collocation), odd_(decoupled(collocation, {1, 3})) {}
   /// Goes by the last Jacobian. True if a direction changed, which voids the factors.
   bool update();
 
  private:
   Collocation& collocation_;
-  std::vector<Principal> odd_;
+  std::vector<LeadingTerms> odd_;
 };
 
 /// Where diffusion vanishes with the solution, the solution has a corner that no mesh resolves, and the least
@@ -32,16 +31,16 @@ class Degeneracy {
   Degeneracy(Collocation& collocation, double duration, std::vector<std::string>& warnings);
   /// The run is in trouble: take a diffusion that is merely tiny somewhere for one that vanishes.
   void suspect() { suspicious_ = true; }
-  /// A jump into a region of no diffusion defeats Newton's method. So in the tiny step that mends a jump, the
-  /// diffusion is made as large everywhere as it is anywhere.
-  void set_mending(bool mending) { mending_ = mending; }
+  /// A jump into a region of no diffusion defeats Newton's method. So in the tiny step that smooths a jump,
+  /// the diffusion is made as large everywhere as it is anywhere.
+  void set_smoothing(bool smoothing) { smoothing_ = smoothing; }
   /// For an unknown whose diffusion vanishes: in each interval, the largest diffusion over its own. So
   /// weighted, the rounded corner counts as a front. False for any other unknown.
   bool emphasis(int unknown, std::vector<double>& weights) const;
 
  private:
   struct Diffusing {
-    Principal terms;
+    LeadingTerms terms;
     bool degenerate = false;
     double added = 0;
     int rest = 0;
@@ -56,7 +55,7 @@ class Degeneracy {
   std::vector<Diffusing> diffusing_;
   double unit_;  ///< The diffusion that crosses the domain in the run's time.
   bool suspicious_ = false;
-  bool mending_ = false;
+  bool smoothing_ = false;
 };
 
 /// Where an unknown is tiny and grows exponentially, as ahead of a Fisher front, so do errors far below the
@@ -69,16 +68,38 @@ class Tails {
 
  private:
   struct Growing {
-    int unknown = 0;
-    int value = 0;  ///< An entry of the Jacobian.
-    int rate = 0;   ///< Another.
+    LeadingTerms terms;
     bool warned = false;
   };
-  [[nodiscard]] double growth_from_zero(const Growing& terms, std::size_t point, double t) const;
+  [[nodiscard]] double growth_from_zero(const LeadingTerms& terms, std::size_t point, double t) const;
 
   Collocation& collocation_;
   std::vector<std::string>& warnings_;
   std::vector<Growing> growing_;
+};
+
+/// All the safeguards, as the time loop sees them. `left` is the time that the run has left.
+class Safeguards {
+ public:
+  Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings);
+
+  /// Before the first step, with the Jacobian at the newest level. True if the tolerance tightened much.
+  bool start(Range left);
+  /// The share of the step just solved that is safe.
+  [[nodiscard]] double safe_share() { return context_.fixed_step() ? 1 : guard_.safe_share(context_.next); }
+  void accept(Range left);
+  /// After a rejection, the last of `failures` in a row.
+  void reject(const StepErrors& errors, int failures);
+
+  Degeneracy degeneracy;
+
+ private:
+  StepContext context_;
+  std::vector<std::string>& warnings_;
+  Guard guard_;
+  Upwinding upwinding_;
+  Tails tails_;
+  bool warned_of_rounding_ = false;
 };
 
 }  // namespace dynacol::detail

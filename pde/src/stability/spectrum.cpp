@@ -1,3 +1,5 @@
+// Eigenvalues of a pencil by balancing, shift and invert, and Eigen's Schur decomposition.
+
 #include "spectrum.hpp"
 
 #include <cmath>

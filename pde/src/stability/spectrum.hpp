@@ -1,3 +1,4 @@
+// Eigenvalues of a small dense matrix pencil.
 #pragma once
 
 #include <complex>

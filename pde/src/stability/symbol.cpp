@@ -1,3 +1,5 @@
+// Tests for undamped waves and for ill-posedness, from the roots of the equations' symbol.
+
 #include "symbol.hpp"
 
 #include <algorithm>
@@ -7,7 +9,6 @@
 #include <fmt/core.h>
 
 #include "spectrum.hpp"
-#include "terms.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -24,12 +25,6 @@ bool separates(const Model& model) {
     if (input.index == entry.output) return !input.dt || input.dx == 0;
     return !input.dt && input.dx < std::max(1, model.unknowns[entry.output].order);
   });
-}
-
-/// The Jacobian's row for an unknown's own equation and one of its derivatives; null if it has none.
-const double* own_row(const Collocation& collocation, int unknown, int dx, bool dt) {
-  const int entry = own_entry(collocation.model(), unknown, dx, dt);
-  return entry < 0 ? nullptr : collocation.jacobian(entry);
 }
 
 /// The rates lambda of the waves of this wave number, at a place in a row of samples.
@@ -58,11 +53,10 @@ std::vector<std::size_t> some_points(const Collocation& collocation) {
   return points;
 }
 
-std::optional<std::string> outflow_condition(const Collocation& collocation, int u) {
+std::optional<std::string> outflow_condition(const Collocation& collocation, int u, const double* slope,
+                                             const double* rate) {
   const Model& model = collocation.model();
-  const double* slope = own_row(collocation, u, 1, false);
-  const double* rate = own_row(collocation, u, 0, true);
-  if (slope == nullptr || rate == nullptr || model.periodic || !model.conditions) return std::nullopt;
+  if (model.periodic || !model.conditions) return std::nullopt;
   const auto read_at = [&](double x) {
     return std::ranges::any_of(model.conditions->shape().inputs, [&](const Input& input) {
       return input.kind == Kind::point && input.index == u && input.x == x;
@@ -84,12 +78,10 @@ std::optional<std::string> outflow_condition(const Collocation& collocation, int
 /// Waves of this many radians over the domain stand for the short ones that any fine mesh carries.
 constexpr double short_wave = 1e3;
 
-std::optional<std::string> negative_diffusion(const Collocation& collocation, int u, double duration) {
+std::optional<std::string> negative_diffusion(const Collocation& collocation, int u, const double* top,
+                                              const double* rate, double duration) {
   const Model& model = collocation.model();
   const int order = model.unknowns[u].order;
-  const double* top = own_row(collocation, u, order, false);
-  const double* rate = own_row(collocation, u, 0, true);
-  if (top == nullptr || rate == nullptr) return std::nullopt;
   const double wave_number = short_wave / (model.domain.to - model.domain.from);
   const double factor = (order == 2 ? 1 : -1) * std::pow(wave_number, order) * duration;
   double growth = 0;
@@ -100,9 +92,7 @@ std::optional<std::string> negative_diffusion(const Collocation& collocation, in
     if (own > growth && std::isfinite(own)) growth = own, place = p;
     if (std::isfinite(own)) decay = std::max(decay, -own);
   }
-  // Where diffusion dies out with the solution, an undershoot of the size of the error turns its sign.
-  constexpr double undershoot = 0.01;
-  if (growth < 1 || growth < undershoot * decay) return std::nullopt;
+  if (growth < 1 || growth < most_undershoot * decay) return std::nullopt;
   return fmt::format(
       "the diffusion of {} is negative at x = {:g}, so short waves grow without bound; check the sign of its "
       "{} derivative",
@@ -137,10 +127,9 @@ std::optional<std::string> unbounded_growth(const Collocation& collocation, doub
 bool carries_waves(const Collocation& collocation, double duration) {
   const Model& model = collocation.model();
   if (separates(model)) {
-    for (int u = 0; u < model.size(); ++u) {
-      if (model.unknowns[u].order % 2 == 1 && own_row(collocation, u, 0, true) != nullptr) return true;
-    }
-    return false;
+    return std::ranges::any_of(collocation.pattern().leading, [](const LeadingTerms& terms) {
+      return terms.order % 2 == 1 && terms.rate >= 0;
+    });
   }
   return std::ranges::any_of(some_points(collocation), [&](std::size_t point) {
     // The shortest wave that the interval can hold.
@@ -155,11 +144,12 @@ bool carries_waves(const Collocation& collocation, double duration) {
 std::optional<std::string> ill_posedness(const Collocation& collocation, double duration) {
   const Model& model = collocation.model();
   if (!separates(model)) return unbounded_growth(collocation, duration);
-  for (int u = 0; u < model.size(); ++u) {
-    const int order = model.unknowns[u].order;
-    auto cause = order == 1                 ? outflow_condition(collocation, u)
-                 : order == 2 || order == 4 ? negative_diffusion(collocation, u, duration)
-                                            : std::nullopt;
+  for (const LeadingTerms& terms : collocation.pattern().leading) {
+    if (terms.top < 0 || terms.rate < 0 || terms.order == 3) continue;
+    const double* top = collocation.jacobian(terms.top);
+    const double* rate = collocation.jacobian(terms.rate);
+    auto cause = terms.order == 1 ? outflow_condition(collocation, terms.unknown, top, rate)
+                                  : negative_diffusion(collocation, terms.unknown, top, rate, duration);
     if (cause) return cause;
   }
   return std::nullopt;

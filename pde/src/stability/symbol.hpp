@@ -1,3 +1,5 @@
+// Frozen-coefficient (von Neumann) analysis: what the equations do to short waves exp(i k x + lambda t), with
+// their coefficients as at the last linearization. `duration` is the time that the run has left.
 #pragma once
 
 #include <optional>
@@ -5,9 +7,11 @@
 
 #include <dynacol/bvp/detail/collocation.hpp>
 
-// What the equations do to short waves exp(i k x + lambda t), with their coefficients held as they were at
-// the last linearization. `duration` is the time that the run has left.
 namespace dynacol::detail {
+
+/// Where diffusion dies out with the solution, an undershoot turns its sign. A negative diffusion above this
+/// share of the largest is no undershoot: the problem is ill-posed.
+inline constexpr double most_undershoot = 0.01;
 
 /// True if some oscillate with little damping. BDF above order 2 would make those grow.
 [[nodiscard]] bool carries_waves(const Collocation& collocation, double duration);

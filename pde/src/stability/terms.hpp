@@ -1,25 +1,18 @@
+// The roles of the unknowns in a time-dependent model.
 #pragma once
 
-#include <optional>
 #include <vector>
 
-#include <dynacol/model/detail/model.hpp>
+#include <dynacol/bvp/detail/collocation.hpp>
 
 namespace dynacol::detail {
 
 /// For each unknown, then each scalar: whether the model reads its rate, so that its initial value counts.
 [[nodiscard]] std::vector<bool> evolving(const Model& model);
 
-/// The entry of the Jacobian for an unknown's own equation and one of its derivatives, or -1.
-[[nodiscard]] int own_entry(const Model& model, int unknown, int dx, bool dt = false);
-
-/// An unknown whose shortest waves obey `rate * u_t + top * (its highest derivative) = 0` on their own.
-struct Principal {
-  int unknown = 0;
-  int order = 0;
-  int top = 0;   ///< An entry of the Jacobian.
-  int rate = 0;  ///< Another.
-};
+/// The leading terms of the decoupled unknowns that have one of these orders.
+[[nodiscard]] std::vector<LeadingTerms> decoupled(const Collocation& collocation,
+                                                  std::initializer_list<int> orders);
 
 /// An unknown that is the rate of another, as in a string or a beam: `u_t = v` and `v_t = u_xx`.
 ///
@@ -34,12 +27,6 @@ struct Velocity {
   int inertia = 0;    ///< and for v_t...
   int stiffness = 0;  ///< ...and the highest derivative of u in the other.
 };
-[[nodiscard]] std::vector<Velocity> velocities(const Model& model);
-
-/// None if the unknown does not evolve, has order 0, or its equation reads a derivative as high, or a rate,
-/// of another unknown that has such waves too.
-[[nodiscard]] std::optional<Principal> principal(const Model& model, int unknown);
-/// Those of all the unknowns that have one of these orders.
-[[nodiscard]] std::vector<Principal> principals(const Model& model, std::initializer_list<int> orders);
+[[nodiscard]] std::vector<Velocity> velocities(const Collocation& collocation);
 
 }  // namespace dynacol::detail

@@ -1,49 +1,49 @@
+// Consistent initialisation by one tiny step of backward Euler (Brenan, Campbell and Petzold, 1996, section
+// 5.3), at the start and after each jump in t.
 #pragma once
 
-#include "motion/adapter.hpp"
-#include "steppers/stepper.hpp"
+#include "motion/mesh_control.hpp"
 
 namespace dynacol::detail {
 
-/// The first step from a lone level, at the start or after a jump in t: one tiny step of backward Euler.
-///
 /// The level may jump, disagree with its conditions, or only guess at the unknowns that do not evolve. An
-/// implicit step mends all that and conserves what the equations conserve. Its error cannot be estimated from
-/// the past, so it is kept small by keeping the change small: everywhere where the data are smooth, and in
-/// the mean where they are not.
+/// implicit step makes it consistent, and conserves what the equations conserve. Its error cannot be
+/// estimated from the past, so it is kept small by keeping the change small: everywhere where the data are
+/// smooth, and in the mean where they are not.
 class InitialStep {
  public:
-  InitialStep(const Workbench& bench, Adapter& adapter, double tolerance);
+  /// The run ends at `end`.
+  InitialStep(const StepContext& context, MeshControl& mesh, double end);
 
-  /// Solves for `bench.next`. `horizon` is the time until the solution is first wanted, and `limit` that
-  /// until the next stop. Returns true if the lone level is fit to extrapolate from, with the new one.
+  /// Solves for the context's `next`. `horizon` is the time until the solution is first wanted, and `limit`
+  /// that until the next stop. Returns true if the old level is smooth enough to extrapolate from, with the
+  /// new one. If not, the caller drops it, and takes another step from the new one.
   bool take(double horizon, double limit);
-  /// Whether the lone level is itself the result of an opening.
-  [[nodiscard]] bool mended() const { return mended_; }
-  /// The next `take` is from a level that may be rough again.
-  void reset() { mended_ = false; }
+  /// Whether the last step dropped its old level.
+  [[nodiscard]] bool made_consistent() const { return consistent_; }
+  /// The next `take` is from a level that may be inconsistent again.
+  void reset() { consistent_ = false; }
 
  private:
-  void aim(double step);
-  bool iterate(double enough);
+  [[nodiscard]] Stage backward_euler(double step);
   bool solve(double step);
   bool solve_resolved(double step);
-  [[nodiscard]] bool unsized() const;
-  void pilot(double step, double ahead, double share);
-  void find_floors(double horizon, double limit);
-  [[nodiscard]] double layer_width(std::size_t interval) const;
-  bool grade();
   [[nodiscard]] double largest_change() const;
   [[nodiscard]] double mean_change() const;
 
-  Workbench bench_;
-  Adapter& adapter_;
+  // pilot_steps.cpp.
+  [[nodiscard]] bool unsized() const;
+  void pilot(double step, double ahead, double share);
+  void find_floors(double horizon, double limit);
+
+  StepContext context_;
+  MeshControl& mesh_;
+  double end_;
   double tolerance_;
   std::vector<bool> evolving_;
-  bool mended_ = false;
-  bool rough_ = false;      ///< The step has made a layer.
-  double smooth_step_ = 0;  ///< A step from the mended level that should change it by about the tolerance.
-  Stage stage_;
+  bool consistent_ = false;
+  bool layer_ = false;      ///< The step has made a layer that the old mesh did not resolve.
+  double smooth_step_ = 0;  ///< A step from the new level that should change it by about the tolerance.
   Buffer past_;
 };
 

@@ -1,11 +1,17 @@
+// The corrector: solves the implicit equations of one stage of a time step, and measures errors in time.
 #pragma once
 
 #include <optional>
+
+#include <dynacol/bvp/detail/newton.hpp>
 
 #include "history/level_history.hpp"
 #include "stability/terms.hpp"
 
 namespace dynacol::detail {
+
+/// Below this tolerance, the estimate of a step's error is all rounding error.
+inline constexpr double least_tolerance = 1e-13;
 
 /// One implicit solve: the model at time t, with rates `alpha * u + past` along the mesh lines.
 struct Stage {
@@ -20,35 +26,35 @@ struct Culprit {
   double x = 0;
 };
 
-/// Newton's method for the stages of time steps, and the scales at which it measures.
+/// Chooses the policy of Newton's method for each stage, and keeps the scales at which errors are measured.
 class Corrector {
  public:
-  Corrector(Collocation& collocation, LevelHistory& history);
+  Corrector(Collocation& collocation, LevelHistory& history, bool fixed_step);
 
-  /// From a close guess in `next.samples`, with few iterations: a smaller step is the better cure.
-  bool solve(const Stage& stage, Sampled& next);
-  /// From any guess, with damping.
-  bool solve_patiently(const Stage& stage, Sampled& next);
-  /// One full iteration. Returns the size of its change, in units of the tolerance.
-  double iterate(const Stage& stage, Sampled& next);
+  /// From the predictor in `next.samples`. It tries only briefly, as a shorter step is the better cure,
+  /// unless the step is fixed.
+  [[nodiscard]] bool solve(const Stage& stage, Sampled& next);
+  /// From any guess, with damping, until the error left is below `goal` tolerances.
+  [[nodiscard]] bool solve_damped(const Stage& stage, Sampled& next, double goal = newton_goal);
   /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows. Returns
   /// an unknown whose true size that overrules, if there is one.
-  std::optional<int> respect_rounding(const Stage& stage, Sampled& next);
+  std::optional<int> respect_rounding();
   /// Counts the last solution among the scales reached.
   void accept();
-  /// Measures by the scales reached and the floors, and by these samples if any.
-  void set_scales(const double* samples);
+  /// Measures by the scales reached and the floors.
+  void reset_scales();
 
   /// Whether factorizing costs so much more than an iteration that steps should be kept equal to spare it.
   [[nodiscard]] bool reuse_pays() const { return collocation_.model().size() > 1 && !history_.moves(); }
   /// The alpha of the factors, if they can serve another step; else 0.
   [[nodiscard]] double factored_alpha() const {
-    return !history_.moves() && factored_lines_ == history_.changes() ? factored_alpha_ : 0;
+    return !history_.moves() && has_iterate() && reusable_ ? alpha_ : 0;
   }
-  /// How far a solution is from a sum of past levels that should be near it, in units of the tolerance.
+  /// The distance of two vectors of samples in units of the tolerance, as an estimate of the error in time.
+  /// With a fixed step that error is not controlled, and this is 0.
   [[nodiscard]] double miss(const double* solution, const double* expected) const;
-  /// The same for the last solution and its guess.
-  [[nodiscard]] double guess_miss() const { return from_guess_; }
+  /// The same for the last solution and its predictor.
+  [[nodiscard]] double predictor_miss() const;
   /// After a solve: what each Velocity is allowed in narrow intervals.
   [[nodiscard]] std::span<const Allowance> allowances();
   /// Whether the collocation's Jacobian and the last iterate are of the present lines.
@@ -59,33 +65,29 @@ class Corrector {
   double origin = 0;
   Range window;  ///< The equations see no time outside it, and so never the far side of a jump.
   std::vector<double> reached;  ///< The largest absolute value so far, of each unknown and scalar.
-  std::vector<double> floors;
-  std::optional<Flaw> flaw;  ///< Why the last solve failed, if for a value that is not finite.
+  std::vector<double> floors;   ///< The least scale of each.
+  std::optional<Flaw> flaw;     ///< Why the last solve failed, if for a value that is not finite.
 
  private:
-  void set_stage(const Stage& stage, Sampled& next);
-  double step(Sampled& next, bool fresh);
-  [[nodiscard]] bool forgiving() const;
-  [[nodiscard]] double swing(const Velocity& velocity) const;
+  /// The error that Newton's method may leave, in units of the tolerance. DASSL allows a third.
+  static constexpr double newton_goal = 0.2;
+
+  [[nodiscard]] bool converge(const Stage& stage, const NewtonPolicy& policy, Sampled& next);
+  [[nodiscard]] bool just_remeshed() const;
+  [[nodiscard]] double amplitude(const Velocity& velocity) const;
 
   Collocation& collocation_;
   LevelHistory& history_;
-  bool linear_;
+  Newton newton_;
+  bool fixed_step_;
   std::vector<bool> evolving_;
   std::vector<Velocity> velocities_;
   std::vector<Allowance> allowances_;
-  double alpha_ = 0;  ///< Of the last stage.
-  std::vector<double> magnitudes_;
-  const double* latest_ = nullptr;  ///< The last iterate...
-  Buffer before_;                   ///< ...and the one before.
-  Buffer guess_;
-  Buffer trial_;
-  double from_guess_ = 0;
-  double curvature_ = 1;  ///< After a change c with a new Jacobian, the next is about curvature * c^2.
-  double staleness_ = 1;  ///< After a change c with an old one, it is about staleness * c.
+  double alpha_ = 0;      ///< Of the last stage.
+  double curvature_ = 1;  ///< After a correction c with a new Jacobian, the next is about curvature * c^2.
+  double staleness_ = 1;  ///< After a correction c with an old one, it is about staleness * c.
+  bool reusable_ = false;
   std::int64_t iterated_lines_ = -1;
-  std::int64_t factored_lines_ = -1;
-  double factored_alpha_ = 0;
 };
 
 }  // namespace dynacol::detail

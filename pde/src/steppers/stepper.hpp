@@ -1,23 +1,28 @@
+// The interface between the time loop and a time-stepping formula. See "Adding a stepper" in
+// docs/architecture.md.
 #pragma once
 
+#include <cmath>
 #include <memory>
 
 #include "corrector.hpp"
 
 namespace dynacol::detail {
 
-/// What a stepper works on.
-struct Workbench {
+/// The parts of a run that a step works on.
+struct StepContext {
+  const pde::Options& options;
   Collocation& collocation;
   LevelHistory& history;
   Corrector& corrector;
   Sampled& next;  ///< The level being tried.
-  Pace& pace;
-  double end;  ///< Of the run.
+  StepState& state;
+
+  [[nodiscard]] bool fixed_step() const { return options.step > 0; }
 };
 
-/// A formula for steps along the history's lines. The history has two levels or more, unless the step is
-/// fixed.
+/// A formula for steps along the history's lines. The history has two levels or more, except for a multistep
+/// formula with a fixed step.
 class Stepper {
  public:
   Stepper() = default;
@@ -25,23 +30,27 @@ class Stepper {
   Stepper& operator=(const Stepper&) = delete;
   virtual ~Stepper() = default;
 
-  /// Solves for the level at time t. Returns its error in time in units of the tolerance: 0 with a fixed
-  /// step, and infinity if Newton's method failed.
+  /// Solves for the level at time t, in the context's `next`. Returns its error in time in units of the
+  /// tolerance, or infinity if Newton's method failed.
   virtual double attempt(double t) = 0;
-  /// The last stage that was solved.
-  [[nodiscard]] virtual Stage stage() const = 0;
-  /// After an error above 1: the factor by which to shorten the step.
+  /// After a finite error above 1: the factor by which to shorten the step.
   virtual double reject(double error) = 0;
   /// Adds the step to the history, and gives its order and levels to `span`. Returns the factor by which the
   /// next step may be longer.
   virtual double accept(double error, Span& span) = 0;
 };
 
-/// With a fixed step, the order is `pace.order` or the number of levels known, and is not changed.
-[[nodiscard]] std::unique_ptr<Stepper> make_bdf(const Workbench& bench, int highest_order, bool fixed);
-/// For `waves` it takes more care, since the errors of all steps add up.
-[[nodiscard]] std::unique_ptr<Stepper> make_esdirk(const Workbench& bench, bool fixed, bool waves);
-/// BDF, with spells of ESDIRK where that struggles.
-[[nodiscard]] std::unique_ptr<Stepper> make_alternating(const Workbench& bench, int highest_order);
+/// The factor for the next step, after an error that goes as the step to the power `order + 1`.
+[[nodiscard]] double step_factor(double error, int order);
+
+/// An entry in the list of formulas, in stepper.cpp.
+struct StepperKind {
+  const char* name;  ///< For `--method`.
+  std::unique_ptr<Stepper> (*make)(const StepContext& context);
+  bool one_step;  ///< It needs only the newest level and its rate.
+};
+
+/// The formula for a method other than `automatic`.
+[[nodiscard]] const StepperKind& stepper_kind(pde::Method method);
 
 }  // namespace dynacol::detail

@@ -1,3 +1,5 @@
+// Writes and reads saved time-dependent solutions and checkpoints.
+
 #include <dynacol/pde/storage.hpp>
 
 #include <limits>
@@ -20,13 +22,13 @@ constexpr FileKind checkpoint_file{"checkpoint", 1};
 
 constexpr int any_count = std::numeric_limits<int>::max();
 
-Document to_document(const Pace& pace) {
+Document to_document(const StepState& pace) {
   Document record;
   record.set("step", pace.step).set("order", pace.order).set("held", pace.held).set("age", pace.age);
   return record;
 }
 
-Pace read_pace(const Field& field, int levels) {
+StepState read_pace(const Field& field, int levels) {
   return {.step = finite_number(field["step"]),
           .order = field["order"].integer(1, levels),
           .held = field["held"].integer(0, any_count),
@@ -71,7 +73,7 @@ void save(const Checkpoint& checkpoint, const std::string& path) {
       .set("velocity", state.velocity)
       .set("scales", state.scales)
       .set("floors", state.floors)
-      .set("pace", to_document(state.pace))
+      .set("pace", to_document(state.stepping))
       .set("one_step", state.one_step)
       .set("tolerance", state.tolerance);
   file.set("levels", std::move(writer).list());
@@ -94,7 +96,7 @@ Checkpoint load_checkpoint(const std::string& path, const Problem& problem) {
   state.velocity = finite_numbers(file["velocity"], state.mesh.size());
   state.scales = reader.scales(file["scales"]);
   state.floors = reader.scales(file["floors"]);
-  state.pace = read_pace(file["pace"], static_cast<int>(state.levels.size()));
+  state.stepping = read_pace(file["pace"], static_cast<int>(state.levels.size()));
   state.one_step = file["one_step"].boolean();
   state.tolerance = finite_number(file["tolerance"]);
   return {std::make_shared<const State>(std::move(state))};

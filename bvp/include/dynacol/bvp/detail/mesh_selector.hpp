@@ -47,6 +47,7 @@ class MeshSelector {
   [[nodiscard]] double excess(std::span<const double> mesh, std::size_t first = 0) const;
 
   [[nodiscard]] const std::vector<double>& fixed() const { return mesher_.fixed(); }
+  void set_fixed(const std::vector<double>& fixed) { mesher_.set_fixed(fixed); }
 
   std::vector<Cap> caps;
 

@@ -42,6 +42,7 @@ class Mesher {
   void make(std::span<const double> mesh, std::vector<double>& made, double intervals = 0) const;
 
   [[nodiscard]] const std::vector<double>& fixed() const { return fixed_; }
+  void set_fixed(const std::vector<double>& fixed) { fixed_ = fixed; }
 
  private:
   std::vector<double> fixed_;

@@ -1,3 +1,4 @@
+// What a run keeps: its levels, its steps, and the state that a checkpoint holds.
 #pragma once
 
 #include <cstdint>
@@ -46,8 +47,8 @@ struct Trajectory {
   std::shared_ptr<const State> last = {};
 };
 
-/// How the steps stand.
-struct Pace {
+/// The state of the step size and order selection.
+struct StepState {
   double step = 0;  ///< The size to try next.
   int order = 1;    ///< BDF's.
   int held = 0;     ///< Steps taken at this order.
@@ -64,8 +65,8 @@ struct State {
   std::vector<double> velocity;                      ///< ...and each point's velocity.
   std::vector<double> scales;                        ///< Reached by each unknown, then each scalar.
   std::vector<double> floors;                        ///< The least scales at which errors are measured.
-  Pace pace;
-  bool one_step = false;  ///< The formula is ESDIRK.
+  StepState stepping;
+  bool one_step = false;  ///< The formula is a one-step formula.
   double tolerance = 0;   ///< The loosest that any step has had.
 };
 

@@ -1,6 +1,7 @@
+// The initial values as piecewise polynomials.
 #pragma once
 
-#include "motion/adapter.hpp"
+#include "motion/mesh_control.hpp"
 
 namespace dynacol::detail {
 
@@ -8,7 +9,7 @@ namespace dynacol::detail {
 /// may jump at the model's hints and breaks. Raises the measure's scales and `reached` to the function's
 /// size. Throws ItemError, with the index in the model, where it is not finite.
 [[nodiscard]] Piecewise resolve(const Function& function, double t, Collocation& collocation,
-                                Adapter& adapter, std::vector<double>& reached);
+                                MeshControl& mesh, std::vector<double>& reached);
 
 /// The start with the values of `consistent` for all that does not evolve, on the mesh of `consistent`.
 [[nodiscard]] Piecewise completed(const Piecewise& start, const Piecewise& consistent, const Model& model);

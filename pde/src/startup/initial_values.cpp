@@ -1,4 +1,6 @@
-#include "initial.hpp"
+// Adaptive interpolation of the initial values at Chebyshev-Lobatto points.
+
+#include "initial_values.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -109,14 +111,11 @@ class Fitter {
 
 }  // namespace
 
-Piecewise resolve(const Function& function, double t, Collocation& collocation, Adapter& adapter,
+Piecewise resolve(const Function& function, double t, Collocation& collocation, MeshControl& mesh,
                   std::vector<double>& reached) {
-  // Each pass narrows by 5 at most, so these reach the narrowest interval that rounding allows.
-  constexpr int most_passes = 24;
-  constexpr double resolved = 0.5;
   const Model& model = collocation.model();
   const int terms = std::max(2, collocation.blocks().shape().powers);
-  Piecewise pieces{adapter.first_mesh(), {}, {}, terms, {}, {}, {}};
+  Piecewise pieces{mesh.first_mesh(), {}, {}, terms, {}, {}, {}};
   // The mesh is chosen for the degrees that the steps will have.
   for (const auto& unknown : model.unknowns) {
     pieces.orders.push_back(unknown.order);
@@ -129,8 +128,9 @@ Piecewise resolve(const Function& function, double t, Collocation& collocation, 
     for (std::size_t i = 0; i < reached.size(); ++i) {
       collocation.measure.scales[i] = std::max(collocation.measure.scales[i], reached[i]);
     }
-    if (adapter.estimate(pieces) < resolved || pass == most_passes) break;
-    pieces.mesh = adapter.better(pieces.mesh);
+    // Half the tolerance is left for the first step.
+    if (mesh.estimate(pieces) < 0.5 || pass == most_refinements) break;
+    pieces.mesh = mesh.better(pieces.mesh);
   }
   std::ranges::fill(pieces.orders, 0);
   std::ranges::fill(pieces.degrees, terms - 1);

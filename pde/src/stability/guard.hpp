@@ -1,3 +1,4 @@
+// A check that no front leaps over a narrow feature of the equations.
 #pragma once
 
 #include <vector>
@@ -9,14 +10,14 @@ namespace dynacol::detail {
 /// A front that travels many widths in one step can leap over something narrow in the equations, and no
 /// level would show it. So the state of each front is held and slid along its path, and the equations there
 /// are compared with the polynomial in t that the formula takes them for.
-///
-/// After a solve of `stage`, returns the share of the step that is safe: 1, or less if it must be rejected.
 class Guard {
  public:
   Guard(Collocation& collocation, const LevelHistory& history, const Corrector& corrector)
       : collocation_(collocation), history_(history), corrector_(corrector) {}
 
-  [[nodiscard]] double safe_share(const Stage& stage, const double* samples);
+  /// After the solve for this level: the share of the step that is safe, which is 1 unless it must be
+  /// rejected.
+  [[nodiscard]] double safe_share(const Sampled& next);
 
  private:
   void find_fronts(const double* samples, double step);

@@ -1,7 +1,11 @@
+// Samples the equations' defect along the path that each front took in a step.
+
 #include "guard.hpp"
 
 #include <algorithm>
 #include <cmath>
+
+#include <dynacol/lib/detail/periodic.hpp>
 
 namespace dynacol::detail {
 namespace {
@@ -85,8 +89,8 @@ double Guard::probe(std::size_t point, double t) {
   for (int j = 0; j < probes; ++j) when[nodes + j] = history_.now() + step * (j + 0.5) / probes;
   for (std::size_t j = 0; j < count; ++j) {
     const double x = collocation_.x()[point] - speed * (t - when[j]);
-    rows_[1][j] = model.periodic ? x - length * std::floor((x - model.domain.from) / length)
-                                 : std::clamp(x, model.domain.from, model.domain.to);
+    rows_[1][j] =
+        model.periodic ? wrapped(x, model.domain) : std::clamp(x, model.domain.from, model.domain.to);
     rows_[2][j] = std::clamp(corrector_.origin + when[j], corrector_.window.from, corrector_.window.to);
   }
   model.equations->evaluate({static_cast<int>(count), rows_[1], rows_[2], &rows_[3], outputs, nullptr,
@@ -115,11 +119,11 @@ double Guard::probe(std::size_t point, double t) {
   return share;
 }
 
-double Guard::safe_share(const Stage& stage, const double* samples) {
+double Guard::safe_share(const Sampled& next) {
   if (!history_.moves() || !collocation_.model().equations->shape().uses_x) return 1;
-  find_fronts(samples, stage.t - history_.now());
+  find_fronts(next.samples.data(), next.level->t - history_.now());
   double share = 1;
-  for (const std::size_t point : fronts_) share = std::min(share, probe(point, stage.t));
+  for (const std::size_t point : fronts_) share = std::min(share, probe(point, next.level->t));
   return share;
 }
 

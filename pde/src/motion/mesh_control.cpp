@@ -1,0 +1,156 @@
+// Static regridding between time steps: the mesh is replaced when an interval's error passes the tolerance,
+// when the lines squeeze it, or when a much smaller one would do.
+
+#include "mesh_control.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <dynacol/bvp/detail/options.hpp>
+#include <dynacol/lib/detail/meter.hpp>
+
+#include "gave_up.hpp"
+
+namespace dynacol::detail {
+namespace {
+
+/// New meshes aim at this share of the tolerance, so that they last some steps.
+constexpr double aim = 0.1;
+/// Neighbouring intervals differ by this factor at most, so that a front may move a little on its mesh.
+constexpr double grading = 2.5;
+/// A mesh is replaced once this share of its intervals would do.
+constexpr double enough = 0.75;
+/// The size and velocity of the mesh are reviewed once in so many steps. A review costs a fifth of a step.
+constexpr int review_interval = 3;
+/// A spot narrower than this share of the domain would slip out from under a moving mesh, so it is pinned.
+constexpr double pinned_spot = 0.02;
+
+std::vector<double> united(std::vector<double> points, std::span<const double> more, Range domain) {
+  // Two points nearer than this would make an interval that rounding spoils.
+  const double gap = least_width(std::max(std::abs(domain.from), std::abs(domain.to)), 0);
+  for (const double x : more) {
+    const auto next = std::ranges::lower_bound(points, x - gap);
+    if (x > domain.from + gap && x < domain.to - gap && (next == points.end() || *next > x + gap))
+      points.insert(next, x);
+  }
+  return points;
+}
+
+std::vector<double> pinned_points(const Model& model) {
+  std::vector<double> centres;
+  for (const Range spot : model.spots) {
+    if (spot.to - spot.from < pinned_spot * (model.domain.to - model.domain.from))
+      centres.push_back((spot.from + spot.to) / 2);
+  }
+  return united(fixed_points(model), centres, model.domain);
+}
+
+}  // namespace
+
+MeshControl::MeshControl(const StepContext& context, const Degeneracy& degeneracy, Statistics& statistics)
+    : context_(context),
+      history_(context.history),
+      model_(context.collocation.model()),
+      statistics_(statistics),
+      pinned_(pinned_points(model_)),
+      hinted_(united(pinned_, model_.hints, model_.domain)),
+      selector_(pinned_, model_.periodic, grading) {
+  if (context.collocation.moving())
+    motion_.emplace(context.collocation, history_, degeneracy, pinned_, context.options.tolerance);
+}
+
+void MeshControl::keep_hints(bool keep) { selector_.set_fixed(keep ? hinted_ : pinned_); }
+
+std::vector<double> MeshControl::first_mesh() const {
+  const auto& given = context_.options.mesh;
+  return given.empty() ? even_mesh(model_.domain, batch_multiple, hinted_) : checked_mesh(model_, given);
+}
+
+// Where the equations have a feature the mesh stays fine, even while the solution shows nothing of it.
+void MeshControl::watch(Range time) {
+  if (!context_.options.mesh.empty()) return;
+  selector_.caps.clear();
+  for (const Range spot : model_.spots) selector_.caps.push_back(resolving(spot));
+  for (const MovingFeature& feature : model_.moving_features) {
+    if (feature.t >= time.from && feature.t <= time.to) selector_.caps.push_back(resolving(feature.x));
+  }
+  if (history_.known() == 0 || selector_.excess(history_.mesh()) <= 2) return;
+  make_planned(selector_.plan(history_.mesh()));
+  take_lines(history_.mesh(), history_.velocity(), 0);
+}
+
+double MeshControl::estimate(const Piecewise& pieces, std::span<const Allowance> allowances) {
+  if (!context_.options.mesh.empty()) return 0;
+  const Metered metered("mesh");
+  const double worst = top_term_errors(pieces, context_.collocation.measure, errors_, allowances);
+  // An interval as wide as a feature, which is twice its cap, counts as an error of one tolerance.
+  const double excess = selector_.excess(pieces.mesh) / 2;
+  return excess > 1 ? std::max(worst, std::pow(std::min(excess, 1e3), goal().power)) : worst;
+}
+
+MeshGoal MeshControl::goal() const { return {.error = aim, .power = context_.collocation.points() + 1}; }
+
+void MeshControl::make_planned(double intervals) {
+  if (intervals > context_.options.max_intervals) throw GaveUp{Failure::too_many_intervals};
+  selector_.make(mesh_);
+}
+
+const std::vector<double>& MeshControl::better(std::span<const double> mesh) {
+  const Metered metered("mesh");
+  make_planned(selector_.plan(mesh, errors_, goal()));
+  return mesh_;
+}
+
+bool MeshControl::wasteful() {
+  const auto count = static_cast<double>(errors_.size());
+  if (count <= batch_multiple) return false;
+  const Metered metered("mesh");
+  // The count without grading is cheap, and too low.
+  double needed = 0;
+  for (const double error : errors_) needed += 1 / MeshSelector::widening(error, goal());
+  return needed <= enough * enough * count &&
+         selector_.plan(history_.mesh(), errors_, goal()) <= enough * count;
+}
+
+// Gives the history the mesh last made. It replaces `mesh`, which lies `ahead` of the history's time on lines
+// of this velocity.
+void MeshControl::take_lines(std::span<const double> mesh, std::span<const double> velocity, double ahead) {
+  ++statistics_.remeshes;
+  velocity_.resize(mesh_.size());
+  for (std::size_t j = 0, i = 0; j < mesh_.size(); ++j) {
+    while (i + 2 < mesh.size() && mesh_[j] >= mesh[i + 1]) ++i;
+    const double share = (mesh_[j] - mesh[i]) / (mesh[i + 1] - mesh[i]);
+    velocity_[j] =
+        j + 1 == mesh_.size() ? velocity.back() : velocity[i] + share * (velocity[i + 1] - velocity[i]);
+    mesh_[j] -= ahead * velocity_[j];
+  }
+  history_.set_lines(mesh_, velocity_);
+}
+
+void MeshControl::accept(const StepErrors& errors, int levels) {
+  const bool review = context_.state.age % review_interval == 1;
+  const bool squeezed = history_.longest_step() < context_.state.step / (context_.fixed_step() ? 1 : 2);
+  const bool remesh = errors.space > 1 || squeezed || (review && wasteful());
+  const bool turn = motion_ && (remesh || review || motion_->watchful()) && motion_->choose(levels, remesh);
+  const std::vector<double>& velocity = turn ? motion_->velocity() : history_.velocity();
+  if (remesh) {
+    better(history_.mesh());
+    take_lines(history_.mesh(), velocity, 0);
+  } else if (turn) {
+    history_.set_lines(history_.mesh(), velocity);
+  }
+}
+
+void MeshControl::reject(const StepErrors& errors) {
+  if (errors.resolved()) return;
+  const Level& tried = *context_.next.level;
+  better(tried.pieces.mesh);
+  take_lines(tried.pieces.mesh, history_.velocity(), tried.t - history_.now());
+}
+
+void MeshControl::start_moving() {
+  if (motion_ && history_.known() > 1 && motion_->choose(history_.known(), true))
+    history_.set_lines(history_.mesh(), motion_->velocity());
+}
+
+}  // namespace dynacol::detail

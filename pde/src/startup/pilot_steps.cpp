@@ -1,0 +1,64 @@
+// Scales for unknowns that start at zero. To follow their growth from nothing to a relative tolerance would
+// never end, so crude steps of backward Euler find the sizes that they are about to have.
+
+#include <algorithm>
+#include <cmath>
+
+#include "initial_step.hpp"
+
+namespace dynacol::detail {
+
+bool InitialStep::unsized() const {
+  for (std::size_t u = 0; u < evolving_.size(); ++u) {
+    if (evolving_[u] && context_.corrector.reached[u] == 0 && context_.corrector.floors[u] == 0) return true;
+  }
+  return false;
+}
+
+/// Solves to one digit, on the mesh as it is, for a step of this size that ends `ahead`. Whatever it makes
+/// ten times larger than it has been gets `share` of its new size for a floor.
+void InitialStep::pilot(double step, double ahead, double share) {
+  Corrector& corrector = context_.corrector;
+  Stage stage = backward_euler(step);
+  stage.t = context_.history.now() + ahead;
+  if (!corrector.solve_damped(stage, context_.next, 0.1 / tolerance_)) return;
+  const Piecewise& pieces = context_.next.level->pieces;
+  for (int u = 0; u < std::ssize(evolving_); ++u) {
+    const double size =
+        u < pieces.unknowns() ? pieces.magnitude(u) : std::abs(pieces.scalars[u - pieces.unknowns()]);
+    if (10 * corrector.reached[u] < share * size)
+      corrector.floors[u] = std::max(corrector.floors[u], share * size);
+  }
+}
+
+void InitialStep::find_floors(double horizon, double limit) {
+  // What an unknown reaches in this share of the horizon is a fair floor for what it has at its end.
+  constexpr double soon = 0.01;
+  const double step = std::min(soon * horizon, limit);
+  pilot(step, step, 1);
+  const Model& model = context_.collocation.model();
+  if (!model.equations->shape().uses_t && !(model.conditions && model.conditions->shape().uses_t)) return;
+
+  // What drives it may be yet to come. A step as short as the shortest likely pulse, under the forcing of a
+  // later time, gives a size that it will reach at least. Each kind of later time is sampled `looks` times.
+  constexpr double shortest_pulse = 1e-4;
+  constexpr int looks = 6;
+  const auto look = [&](double ahead, double share = 0.1) { pilot(shortest_pulse * ahead, ahead, share); };
+  look(horizon);
+  // A pulse that comes after the solution is first wanted counts only if nothing at all happens before.
+  const double now = context_.corrector.origin + context_.history.now();
+  const double left = end_ - now;
+  const auto first = std::ranges::upper_bound(model.kinks, now);
+  const double reach = unsized() && first != model.kinks.end() ? std::min(2 * (*first - now), left) : horizon;
+  if (reach != horizon) look(reach);
+  // Otherwise it sets a far lower floor, which only keeps its own leading tail from being taken for a jump.
+  constexpr double tail_share = 1e-7;
+  for (int j = first == model.kinks.end() ? 1 : 0; j <= looks; ++j) {
+    const double ahead = j == 0 ? std::min(*first - now, left) : left * j / looks;
+    if (ahead > reach) look(ahead, tail_share);
+  }
+  const std::ptrdiff_t count = std::upper_bound(first, model.kinks.end(), now + reach) - first;
+  for (std::ptrdiff_t j = 0; j < count; j += 1 + count / looks) look(first[j] - now);
+}
+
+}  // namespace dynacol::detail
