@@ -1,8 +1,8 @@
 // The report of a run that gave up.
 #pragma once
 
-#include "gave_up.hpp"
 #include "motion/mesh_control.hpp"
+#include "steppers/gave_up.hpp"
 
 namespace dynacol::detail {
 

@@ -32,7 +32,7 @@ class Integrator {
   /// The next time, since the origin, at which a step must end.
   [[nodiscard]] double stop() const { return schedule_.stop() - corrector_.origin; }
 
-  // Starts, restarts and checkpoints: startup/start.cpp.
+  // Starts, restarts and checkpoints: start.cpp.
   void start();
   void resolve_start();
   void resume(const State& state);

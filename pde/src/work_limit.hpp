@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "gave_up.hpp"
+#include "steppers/gave_up.hpp"
 
 namespace dynacol::detail {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "gave_up.hpp"
+#include "steppers/gave_up.hpp"
 
 namespace dynacol::detail {
 namespace {

@@ -1,5 +1,5 @@
-// Consistent initialisation by one tiny step of backward Euler (Brenan, Campbell and Petzold, 1996, section
-// 5.3), at the start and after each jump in t.
+// Consistent initialisation by one tiny step of backward Euler (Brenan, Campbell and Petzold, 1996, chapter
+// 5), at the start and after each jump in t.
 #pragma once
 
 #include "motion/mesh_control.hpp"

@@ -11,7 +11,7 @@
 
 #include <dynacol/model/detail/description.hpp>
 
-#include "stability/terms.hpp"
+#include "steppers/roles.hpp"
 
 namespace dynacol::detail {
 namespace {

@@ -12,8 +12,8 @@ namespace {
 
 /// The most that a step may grow at each order. Beyond it, extrapolation makes too much of small errors.
 constexpr std::array<double, 7> most_growth = {0, 100, 5, 3, 2, 2, 1.5};
-/// Successive differences that shrink by no more than this show an order above 2 going unstable. The test is
-/// DASSL's.
+/// Successive differences that shrink by no more than this show an order above 2 going unstable. DASSL has
+/// a like test.
 constexpr double slow_shrinking = 0.75;
 /// Where factors are worth keeping, the step stays as it is while its best factor lies in this range. CVODE
 /// holds it up to 1.5.

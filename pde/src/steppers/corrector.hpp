@@ -6,7 +6,7 @@
 #include <dynacol/bvp/detail/newton.hpp>
 
 #include "history/level_history.hpp"
-#include "stability/terms.hpp"
+#include "roles.hpp"
 
 namespace dynacol::detail {
 

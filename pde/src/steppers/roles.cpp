@@ -1,6 +1,6 @@
 // Reads the unknowns' roles off the sparsity pattern of the Jacobian.
 
-#include "terms.hpp"
+#include "roles.hpp"
 
 #include <algorithm>
 

@@ -4,9 +4,9 @@
 
 #include <fmt/core.h>
 
-#include "initial_values.hpp"
 #include "integrator.hpp"
 #include "stability/symbol.hpp"
+#include "startup/initial_values.hpp"
 
 namespace dynacol::detail {
 
