@@ -1,3 +1,4 @@
+// Solving a time-dependent problem: the options, and `pde::solve`.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Saving and loading time-dependent solutions and checkpoints.
 #pragma once
 
 #include <string>

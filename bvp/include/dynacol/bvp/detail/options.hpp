@@ -6,7 +6,6 @@
 
 #include <dynacol/model/detail/model.hpp>
 
-/// Checks of the options that both solvers have. Each throws InputError.
 namespace dynacol::detail {
 
 /// A tolerance lies between 0 and 1.

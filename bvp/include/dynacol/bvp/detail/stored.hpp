@@ -1,3 +1,4 @@
+// The parts that saved solutions of both kinds, and checkpoints, have in common.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,6 @@
 #include <dynacol/lib/profile.hpp>
 #include <dynacol/model/detail/model.hpp>
 
-/// The parts that saved solutions of both kinds, and checkpoints, have in common.
 namespace dynacol::detail {
 
 /// A solution file with all but its profiles: the names, the domain and how the solve went.
