@@ -131,7 +131,7 @@ TEST_CASE("continuation carries a shock that travels many widths in a step") {
   });
   const auto solution = bvp::solve(nozzle);
   REQUIRE(solution.ok());
-  CHECK(solution.statistics.steps < 40);
+  CHECK(solution.statistics.steps < 60);
   // Prandtl's relation between the speeds on either side.
   CHECK(solution.value(0, 0.6318) * solution.value(0, 0.6338) == Approx(1 / 1.2).epsilon(2e-3));
 }

@@ -19,7 +19,7 @@ constexpr double negligible = 1e-9;
 
 /// Whether the error left is below the goal, after a correction that is `contraction` times the one before.
 bool reached_goal(const NewtonPolicy& policy, double correction, double contraction) {
-  if (policy.near) return correction * std::min(contraction, 1.0) < policy.goal;
+  if (policy.near) return correction * (policy.contraction ? std::min(contraction, 1.0) : 1) < policy.goal;
   // With the same Jacobian the next contraction is twice as large, and the errors to come add up to double.
   return contraction <= sure_contraction && 4 * contraction * correction <= policy.goal;
 }
@@ -158,7 +158,7 @@ Newton::Verdict Newton::converge(const NewtonPolicy& policy, Buffer& samples, Pi
       correction = system.distance(latest_, from_);
     }
     if (std::isinf(correction)) break;
-    const double expected = count > 0 ? 1 : policy.contraction * (factors == Factors::old ? 1 : correction);
+    const double expected = count > 0 ? 1 : policy.contraction.value_or(1) * (factors == Factors::old ? 1 : correction);
     const bool small = correction * std::ranges::max(system.measure.tolerances) <= negligible;
     if (policy.near ? reached_goal(policy, correction, expected) : small && correction <= policy.goal)
       return Verdict::converged;

@@ -23,9 +23,9 @@ struct NewtonPolicy {
   double least_damping = 1;  ///< The shortest share of a correction that it takes.
   bool near = false;  ///< The guess is near a root, so a correction below the goal needs no further test.
   Factors factors = Factors::renewed;
-  /// With `near`, the expected ratio of the second correction to the first. With a new Jacobian, whose
-  /// convergence is quadratic, it is this times the first.
-  double contraction = 1e300;
+  /// With `near`: trust the rate of convergence, and expect the second correction to be this times the first.
+  /// With a new Jacobian, whose convergence is quadratic, it is this times the square of the first.
+  std::optional<double> contraction = {};
 };
 
 /// Which of the equations' terms the rounding probe disturbs, each in proportion to its size.
