@@ -15,13 +15,17 @@ bool InitialStep::unsized() const {
   return false;
 }
 
-/// Solves to one digit, on the mesh as it is, for a step of this size that ends `ahead`. Whatever it makes
-/// ten times larger than it has been gets `share` of its new size for a floor.
+/// Solves to one digit, on the mesh as it is, for a step of this size, or a shorter one if that fails. It is
+/// under the forcing of the time `ahead`, if that is not 0. Whatever it makes ten times larger than it has
+/// been gets `share` of its new size for a floor.
 void InitialStep::pilot(double step, double ahead, double share) {
   Corrector& corrector = context_.corrector;
-  Stage stage = backward_euler(step);
-  stage.t = context_.history.now() + ahead;
-  if (!corrector.solve_damped(stage, context_.next, 0.1 / tolerance_)) return;
+  const auto solves = [&](double shortening) {
+    Stage stage = backward_euler(shortening * step);
+    if (ahead > 0) stage.t = context_.history.now() + ahead;
+    return corrector.solve_damped(stage, context_.next, 0.1 / tolerance_);
+  };
+  if (!solves(1) && !solves(1e-3) && !solves(1e-6)) return;
   const Piecewise& pieces = context_.next.level->pieces;
   for (int u = 0; u < std::ssize(evolving_); ++u) {
     const double size =
@@ -34,8 +38,7 @@ void InitialStep::pilot(double step, double ahead, double share) {
 void InitialStep::find_floors(double horizon, double limit) {
   // What an unknown reaches in this share of the horizon is a fair floor for what it has at its end.
   constexpr double soon = 0.01;
-  const double step = std::min(soon * horizon, limit);
-  pilot(step, step, 1);
+  pilot(std::min(soon * horizon, limit), 0, 1);
   const Model& model = context_.collocation.model();
   if (!model.equations->shape().uses_t && !(model.conditions && model.conditions->shape().uses_t)) return;
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "stepper.hpp"
 
@@ -107,7 +108,9 @@ class Bdf final : public Stepper {
     ++state.held;
     double factor = step_factor(error, order);
     const double lower = error_at(order - 1);
-    const bool unstable = order > 2 && (order + 1) * error > slow_shrinking * order * lower;
+    // One such step may be no more than a zero of the lower difference.
+    const bool rippling = order > 2 && (order + 1) * error > slow_shrinking * order * lower;
+    const bool unstable = std::exchange(was_rippling_, rippling) && rippling;
     if (unstable || step_factor(lower, order - 1) > factor) {
       factor = step_factor(lower, --state.order);
     } else if (state.held > order) {
@@ -122,6 +125,7 @@ class Bdf final : public Stepper {
   StepContext context_;
   int highest_;
   bool has_moved_ = false;
+  bool was_rippling_ = false;
   int order_ = 1;  ///< Of the last attempt.
   Buffer past_;
   Buffer predicted_;
