@@ -41,13 +41,15 @@ void Newton::set_scales(const double* samples) {
   }
 }
 
-// The root mean square of a - b, with each unknown's scale as its unit.
+// The root mean square of a - b, with each unknown's scale as its unit. One that has no scale yet is left
+// out: it is born in this step, which says nothing against the step.
 double Newton::length(const double* a, const double* b) const {
   const int unknowns = system.model().size();
   std::array<double, batch_multiple> sums = {};
   double scalars = 0;
   for (int i = 0; i < std::ssize(sizes_); ++i) {
-    const double unit = 1 / (system.measure.scales[i] + std::numeric_limits<double>::min());
+    const double scale = system.measure.scales[i];
+    const double unit = scale >= std::numeric_limits<double>::min() ? 1 / scale : 0;
     const auto square = [&](std::size_t p) { return (a[p] - b[p]) * unit * ((a[p] - b[p]) * unit); };
     if (i >= unknowns) {
       scalars += square(system.tail() + i - unknowns);

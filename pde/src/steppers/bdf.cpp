@@ -56,7 +56,8 @@ class Bdf final : public Stepper {
   }
 
   double reject(double error) override {
-    context_.state.order = order_;
+    // After a kink the old levels mislead, and the estimate of a lower order is the truer one.
+    context_.state.order = error_at(order_ - 1) < error ? order_ - 1 : order_;
     context_.state.held = 0;
     return std::max(step_factor(error, order_), 1 / most_growth[order_] / 2);
   }

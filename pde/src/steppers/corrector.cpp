@@ -124,7 +124,7 @@ double Corrector::predictor_miss() const {
 }
 
 std::optional<int> Corrector::respect_rounding() {
-  const std::vector<double> errors = newton_.rounding_errors({.idle_terms = true, .alpha = alpha_});
+  const std::vector<double> errors = newton_.rounding_errors({.alpha = alpha_});
   std::optional<int> overruled;
   for (int i = 0; i < std::ssize(floors); ++i) {
     const double floor = errors[i] / collocation_.measure.tolerances[i];
