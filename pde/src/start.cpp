@@ -29,11 +29,12 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       schedule_(*model, time),
       event_(*model),
       work_(options.max_steps, time.to, model->size()) {
-  if (auto& tolerances = collocation_.measure.tolerances; std::ranges::min(tolerances) < least_tolerance) {
+  if (auto& tolerances = collocation_.measure.tolerances;
+      std::ranges::min(tolerances) < least_step_tolerance) {
     outcome_.warnings.push_back(
         fmt::format("rounding errors are above a tolerance of {}, so it was raised to {}",
-                    std::ranges::min(tolerances), least_tolerance));
-    for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_tolerance);
+                    std::ranges::min(tolerances), least_step_tolerance));
+    for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_step_tolerance);
   }
   auto& times = trajectory_.times;
   std::ranges::sort(times);

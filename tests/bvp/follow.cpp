@@ -117,6 +117,7 @@ TEST_CASE("following ends for a reason that it gives, and keeps its points") {
 
   const auto none = bvp::follow(unit_bratu, {5, 6});
   CHECK(none.status == Status::failed);
+  CHECK(none.failure == Failure::no_convergence);
   CHECK_THAT(none.message, Contains("no first point"));
 
   const auto ends = bvp::follow(
@@ -125,6 +126,7 @@ TEST_CASE("following ends for a reason that it gives, and keeps its points") {
       },
       {0, 2});
   CHECK(ends.status == Status::failed);
+  CHECK(ends.failure == Failure::not_finite);
   CHECK(ends.points.back().parameter == Approx(1).margin(1e-4));
 }
 

@@ -15,9 +15,11 @@ using test::warns;
 
 namespace {
 
-void check_fails(const bvp::Problem& problem, const std::string& words, const bvp::Options& options = {}) {
+void check_fails(const bvp::Problem& problem, Failure code, const std::string& words,
+                 const bvp::Options& options = {}) {
   const auto solution = bvp::solve(problem, options);
   CHECK(solution.status == Status::failed);
+  CHECK(solution.failure == code);
   CHECK(solution.error_estimate > options.tolerance);
   CHECK_THAT(solution.message, Contains(words));
 }
@@ -49,23 +51,24 @@ TEST_CASE("errors made where the solution is small count for what they grow to")
 
 TEST_CASE("a problem with no solution fails") {
   check_fails(two_ends({0, 1}, 0, 0).equations([](auto u) { return u.xx() + 4 * exp(u); }),
+              Failure::no_convergence, "no solution was found");
+  check_fails(initial_value(2, 1).equations([](auto u) { return u.x() == u * u; }), Failure::no_convergence,
               "no solution was found");
-  check_fails(initial_value(2, 1).equations([](auto u) { return u.x() == u * u; }), "no solution was found");
   // The fold at 3.5138 is 96.4% of the way from 0.1 to 4, in the logarithm.
   check_fails(two_ends({0, 1}, 0, 0).equations([lambda = parameter(4, 0.1)](auto u) {
     return u.xx() + lambda * exp(u);
   }),
-              "continuation came 96.");
+              Failure::no_convergence, "continuation came 96.");
 }
 
 TEST_CASE("a singular problem fails, or warns if its solution is exact") {
   const auto insulated = bvp::Problem({.unknowns = {{"u"}}, .domain = {0, 1}})
                              .left([](auto u) { return u.x(); })
                              .right([](auto u) { return u.x(); });
-  check_fails(insulated.equations([](auto u) { return u.xx() == 1; }), "singular");
+  check_fails(insulated.equations([](auto u) { return u.xx() == 1; }), Failure::singular, "singular");
   for (const double tolerance : {1e-2, 1e-4}) {
     check_fails(two_ends({0, 1}, 0, 0).equations([](auto u) { return u.xx() + pi * pi * u == 1; }),
-                "singular", {.tolerance = tolerance});
+                Failure::singular, "singular", {.tolerance = tolerance});
   }
   const auto free = bvp::solve(two_ends({0, 1}, 0, 0).equations([](auto u) { return u.xx() + pi * pi * u; }));
   CHECK(free.ok());
@@ -82,13 +85,13 @@ TEST_CASE("an ill-conditioned problem warns where it meets the tolerance, and fa
   CHECK(solution.ok());
   CHECK(test::true_error(solution) < 1e-5);
   CHECK(warns(solution, "ill-conditioned"));
-  check_fails(problem, "ill-conditioned", {.tolerance = 1e-10});
+  check_fails(problem, Failure::rounding, "ill-conditioned", {.tolerance = 1e-10});
 }
 
 TEST_CASE("a tolerance below rounding fails, with the best solution and its error") {
   const auto problem =
       two_ends({0, 1}, [](auto x) { return exp(x); }).equations([](auto u) { return u.xx() == u; });
-  check_fails(problem, "rounding", {.tolerance = 1e-17});
+  check_fails(problem, Failure::rounding, "rounding", {.tolerance = 1e-17});
   const auto solution = bvp::solve(problem, {.tolerance = 1e-17});
   CHECK(solution.error_estimate < 1e-14);
   CHECK(test::true_error(solution) < 1e-14);
@@ -99,10 +102,10 @@ TEST_CASE("two meshes that agree are not believed where both hide an instability
   // The solution is sin(x) + 1e-9 exp(4000 x), but coarse Gauss collocation sees no growth.
   check_fails(
       initial_value(2, 1e-9).equations([](auto x, auto u) { return u.x() == 4000 * (u - sin(x)) + cos(x); }),
-      "ill-conditioned", options);
+      Failure::singular, "ill-conditioned", options);
   // Terms of size exp(-1e5) decide at which end the layer stands.
   check_fails(two_ends({-1, 1.2}, 1, 2).equations([](auto x, auto u) { return 1e-6 * u.xx() == x * u.x(); }),
-              "ill-conditioned", options);
+              Failure::singular, "ill-conditioned", options);
 }
 
 TEST_CASE("a front that only the mesh holds in place is not called solved") {
@@ -110,7 +113,7 @@ TEST_CASE("a front that only the mesh holds in place is not called solved") {
   const auto problem = two_ends({-1, 1.3}, -1, 1)
                            .equations([](auto u) { return 1e-4 * u.xx() + u - u * u * u; })
                            .guess([](auto x) { return tanh(70 * x); });
-  check_fails(problem, "ill-conditioned", {.tolerance = 1e-3});
+  check_fails(problem, Failure::no_convergence, "ill-conditioned", {.tolerance = 1e-3});
 }
 
 TEST_CASE("a given mesh that is far too coarse is said to be") {
@@ -131,9 +134,9 @@ TEST_CASE("a peak that only a divisor shows is not missed at a loose tolerance")
 
 TEST_CASE("a pole or a NaN is reported with its place") {
   check_fails(initial_value(1, 1).equations([](auto x, auto u) { return u.x() == 1 / pow(x - 0.3, 2); }),
-              "near x = 0.3");
+              Failure::unresolved, "near x = 0.3");
   check_fails(two_ends({0, 1}, 0, 1).equations([](auto x, auto u) { return u.xx() == sqrt(0.5 - x); }),
-              "equation 1 is not finite at x = 0.5");
+              Failure::not_finite, "equation 1 is not finite at x = 0.5");
 }
 
 TEST_CASE("a solution that is zero is reached") {
@@ -175,4 +178,26 @@ TEST_CASE("an eigenvalue of zero is found") {
   const auto solution = bvp::solve(problem, {.tolerance = GENERATE(1e-3, 1e-6, 1e-9)});
   CHECK(solution.ok());
   CHECK(std::abs(solution.scalars()[0]) < 1e-12);
+}
+
+TEST_CASE("an unknown that rounding decides is not taken for one that is zero") {
+  constexpr double k = pi - 1e-13;
+  const auto zero = [](auto u) { return std::array{u[0] == 0, u[1] == 0}; };
+  check_fails(bvp::Problem({.unknowns = {{"u"}, {"v"}}, .domain = {0, 1}})
+                  .equations([](auto u) {
+                    return std::array{u[0].xx() + k * k * u[0] == 1, u[1].xx() == 1};
+                  })
+                  .left(zero)
+                  .right(zero),
+              Failure::singular, "singular");
+}
+
+TEST_CASE("a resonant turning point is solved, or refused") {
+  // Ackerberg and O'Malley's resonance: between the layers at the ends, the solution is x / 2.
+  const auto problem =
+      two_ends({-1, 1}, 1, 2).equations([](auto x, auto u) { return 1e-4 * u.xx() - x * u.x() + u; });
+  const double tolerance = GENERATE(1e-2, 1e-3, 1e-4, 1e-6, 1e-8);
+  const auto solution = bvp::solve(problem, {.tolerance = tolerance});
+  CAPTURE(tolerance, solution.message);
+  CHECK((!solution.ok() || std::abs(solution.value(0, 0.5) - 0.25) < 2 * tolerance));
 }

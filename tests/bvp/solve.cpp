@@ -178,6 +178,7 @@ TEST_CASE("max_intervals is never passed") {
                              return true;
                            }});
     CHECK(solution.status == Status::failed);
+    CHECK(solution.failure == Failure::too_many_intervals);
     CHECK_THAT(solution.message, Contains("more than " + std::to_string(most) + " intervals"));
     CHECK(largest <= static_cast<std::size_t>(most));
   }

@@ -141,6 +141,7 @@ TEST_CASE("an error that no tolerance can bound is reported, with the best solut
   const auto solution = solve_verified(chaos, {0, 50}, {.tolerance = 1e-4, .times = {50}});
   CHECK(solution.status == Status::failed);
   CHECK_THAT(solution.message, Contains("not verified"));
+  CHECK(solution.failure == Failure::not_verified);
   CHECK_FALSE(solution.verification.holds());
   CHECK(solution.error_estimate > 1e-4);
   CHECK(solution.time().to == 50);

@@ -200,6 +200,7 @@ TEST_CASE("a blow-up is reported with its time and its unknown, and the solution
                            .initial([](F) { return 1; });
   const auto solution = pde::solve(problem, {0, 1});
   CHECK(solution.status == Status::failed);
+  CHECK(solution.failure == Failure::blow_up);
   CHECK(solution.time().to == Approx(0.5).margin(1e-3));
   CHECK(solution(0.5, 0.375)[0] == Approx(2).epsilon(1e-4));
   CHECK_THAT(solution.message, Contains("heat") && Contains("t = 0.") && Contains("blow"));
@@ -211,10 +212,10 @@ TEST_CASE("an ill-posed problem fails with its likely cause", "[slow]") {
   const auto zero = [](F u) { return u; };
   const auto backward =
       pde::solve(bump.equations([](F u) { return u.t() + 0.1 * u.xx(); }).left(zero).right(zero), {0, 1});
-  CHECK(backward.status == Status::failed);
+  CHECK(backward.failure == Failure::ill_posed);
   CHECK_THAT(backward.message, Contains("negative") && Contains("diffus"));
   const auto outflow = pde::solve(bump.equations([](F u) { return u.t() + u.x(); }).right(zero), {0, 1});
-  CHECK(outflow.status == Status::failed);
+  CHECK(outflow.failure == Failure::ill_posed);
   CHECK_THAT(outflow.message, Contains("ill-posed") && Contains("flows out"));
 }
 
@@ -225,6 +226,7 @@ TEST_CASE("the square root of a negative number is reported with its time and pl
   });
   const auto solution = pde::solve(problem, {0, 2});
   CHECK(solution.status == Status::failed);
+  CHECK(solution.failure == Failure::not_finite);
   CHECK(solution.time().to == Approx(0.5).margin(0.02));
   CHECK_THAT(solution.message,
              Contains("square root", Catch::CaseSensitive::No) && (Contains("x = 1") || Contains("x = 0.9")));

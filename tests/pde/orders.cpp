@@ -43,7 +43,7 @@ TEST_CASE("BDF has orders 1 to 5 on a moving mesh") {
   CAPTURE(order);
   const auto problem = forced(wobbling_front, 1e-3, 30);
   pde::Options options = {.tolerance = 1e-12, .order = order, .start = pde::Start::exact};
-  CHECK(order_in_time(problem, options, 60) == Approx(order).margin(0.4));
+  CHECK(order_in_time(problem, options, 120) == Approx(order).margin(0.25));
 
   options.step = 1.0 / 60;
   const auto moving = solved(problem, {0, 1}, options);

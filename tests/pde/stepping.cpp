@@ -193,7 +193,7 @@ TEST_CASE("a switch that chatters is given up on", "[slow]") {
     return heat(u) == where(u < 0.5, 10, 0);
   });
   const auto solution = pde::solve(problem, {0, 3});
-  CHECK(solution.status == Status::failed);
+  CHECK(solution.failure == Failure::too_many_steps);
   CHECK_THAT(solution.message, Contains("steps"));
   CHECK(solution.statistics.steps < 200'000);
 }
@@ -204,4 +204,31 @@ TEST_CASE("a tolerance below rounding is met as far as it can be, with a warning
   REQUIRE_FALSE(solution.warnings.empty());
   CHECK_THAT(solution.warnings.front(), Contains("rounding"));
   CHECK(true_error(solution) < 1e-10);
+}
+
+TEST_CASE("species that start at zero, one made from the other, get their scales") {
+  // Robertson's kinetics. The values at t = 40 are from scipy's Radau at a tolerance of 1e-12.
+  const auto flat = [](auto u) { return std::array{u[0].x(), u[1].x(), u[2].x()}; };
+  const auto problem =
+      pde::Problem({.unknowns = {{"a"}, {"b"}, {"c"}}, .domain = {0, 1}})
+          .equations([](auto u) {
+            const F slow = 0.04 * u[0] - 1e4 * u[1] * u[2];
+            const F fast = 3e7 * u[1] * u[1];
+            return std::array{heat(u[0]) == -slow, heat(u[1]) == slow - fast, heat(u[2]) == fast};
+          })
+          .left(flat)
+          .right(flat)
+          .initial([](F) {
+            return std::array{1.0, 0.0, 0.0};
+          });
+  const auto solution = solved(problem, {0, 40});
+  CHECK(solution["a"](0.5, 40) == Approx(0.7158270687).epsilon(2e-5));
+  CHECK(solution["b"](0.5, 40) == Approx(9.185534765e-6).epsilon(1e-4));
+  CHECK(solution.steps().front().size > 1e-12);
+}
+
+TEST_CASE("a method that does not exist is refused") {
+  CHECK_THROWS_WITH(
+      pde::solve(held_to(decaying, {0, 1}).equations(heat), {0, 1}, {.method = static_cast<pde::Method>(99)}),
+      Contains("method is 99"));
 }

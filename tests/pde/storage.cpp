@@ -64,6 +64,17 @@ TEST_CASE("a run that is stopped and resumed through a file is as accurate and a
   CHECK(std::ssize(resumed.steps()) == resumed.statistics.steps);
 }
 
+TEST_CASE("a saved solution keeps its failure code, and one saved without a code has `other`") {
+  const Scratch scratch;
+  const std::string path = scratch / "failed.json";
+  pde::save(pde::solve(front(), {0, 1}, {.max_steps = 5}), path);
+  CHECK(pde::load(path).failure == Failure::too_many_steps);
+  std::string text = detail::read_file(path);
+  detail::write_file(path, text.replace(text.find("\"failure\""), 9, "\"ignored\""));
+  CHECK(pde::load(path).failure == Failure::other);
+  CHECK(pde::load(stored_data + "pde-1.json").failure == Failure::none);
+}
+
 TEST_CASE("a run that failed or was stopped goes on from its own checkpoint") {
   const pde::Problem problem = File::read(stored_data + "rod.toml").pde();
   const auto failed = pde::solve(problem, {0, 1}, {.max_steps = 5});

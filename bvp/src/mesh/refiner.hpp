@@ -13,15 +13,15 @@
 
 namespace dynacol::detail {
 
-/// How an attempt at a problem ended.
+/// How an attempt at a problem ended, from the ending that tells the user least to that which tells most.
 enum class Ending {
-  done,
-  diverged,   ///< As Newton's Verdict.
+  undefined,  ///< As Newton's Verdict.
   singular,   ///< Likewise.
-  undefined,  ///< Likewise.
-  crowded,    ///< It needs more intervals than it may have.
+  diverged,   ///< Likewise.
   stalled,    ///< Finer meshes do not lower the error.
+  crowded,    ///< It needs more intervals than it may have.
   rounding,   ///< The problem magnifies rounding errors past the tolerance.
+  done,
   cancelled,
 };
 

@@ -9,32 +9,11 @@ namespace dynacol::detail {
 namespace {
 
 /// The kernels take this many intervals at once, so fewer would cost no less.
-constexpr int first_intervals = 8;
+constexpr int first_intervals = batch_multiple;
 /// The second try has this many, should the first mesh have been the trouble. It shares few points with it.
 constexpr int finer_intervals = 101;
 
-/// How much an attempt tells the user, from least to most.
-enum class Merit { undefined, singular, diverged, unresolved, inexact, finished };
-
-Merit merit(Ending ending) {
-  switch (ending) {
-    case Ending::undefined:
-      return Merit::undefined;
-    case Ending::singular:
-      return Merit::singular;
-    case Ending::diverged:
-      return Merit::diverged;
-    case Ending::crowded:
-    case Ending::stalled:
-      return Merit::unresolved;
-    case Ending::rounding:
-      return Merit::inexact;
-    default:
-      return Merit::finished;
-  }
-}
-
-bool newton_failed(Ending ending) { return merit(ending) <= Merit::diverged; }
+bool newton_failed(Ending ending) { return ending <= Ending::diverged; }
 
 }  // namespace
 
@@ -119,16 +98,16 @@ Ending Search::by_softening(std::optional<Guess> guess) {
 // Keeps the attempt if it is the best so far. True if no other is worth making.
 bool Search::settles(Ending ending) {
   // A solution whose condition does not settle may be a false one, and another way may find a true one.
-  const bool last =
-      merit(ending) == Merit::finished || (ending == Ending::rounding && refiner_.estimate.settled);
-  if (last || !best_ || merit(ending) > merit(best_->ending) ||
-      (ending == Ending::crowded && merit(best_->ending) == Merit::unresolved)) {
+  const bool last = ending >= Ending::done || (ending == Ending::rounding && refiner_.estimate.settled);
+  // A later attempt may have been allowed more intervals.
+  if (last || !best_ || ending > best_->ending || (ending == Ending::crowded && ending == best_->ending)) {
     best_ = {
         .ending = ending, .solution = std::move(refiner_.solution), .estimate = std::move(refiner_.estimate)};
     if (std::ranges::max(refiner_.newton.floors()) > 0) best_->floors = refiner_.newton.floors();
     if (ending == Ending::undefined) best_->flaw = refiner_.system.flaw();
     const auto& errors = refiner_.errors();
-    if (merit(ending) == Merit::unresolved && std::ssize(errors) == best_->solution.intervals()) {
+    if ((ending == Ending::stalled || ending == Ending::crowded) &&
+        std::ssize(errors) == best_->solution.intervals()) {
       best_->worst_x = best_->solution.mesh[std::ranges::max_element(errors) - errors.begin()];
     }
   }

@@ -181,7 +181,7 @@ bool Tails::update(const double* samples, Range time) {
     const double growth = grows ? growth_from_zero(terms, least, time.from) * (time.to - time.from) : 0;
     const double exponent = growth - harmless;
     const double wanted = exponent > 0 ? std::exp(-std::min(exponent, 100.0)) : 1;
-    const double share = std::min(1.0, std::max(wanted, least_tolerance / measure.tolerances[u]));
+    const double share = std::min(1.0, std::max(wanted, least_step_tolerance / measure.tolerances[u]));
     tightened = tightened || share < measure.absolute[u] / 2;
     measure.absolute[u] = share;
     if (wanted < small * share && !std::exchange(warned, true)) {

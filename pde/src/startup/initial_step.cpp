@@ -25,7 +25,7 @@ InitialStep::InitialStep(const StepContext& context, MeshControl& mesh, double e
     : context_(context),
       mesh_(mesh),
       end_(end),
-      tolerance_(std::max(context.options.tolerance, least_tolerance)),
+      tolerance_(std::max(context.options.tolerance, least_step_tolerance)),
       evolving_(evolving(context.collocation.model())) {}
 
 /// Also sets the guess, which is the old level.
@@ -122,7 +122,7 @@ bool InitialStep::take(double horizon, double limit) {
     }
     const double largest = largest_change();
     const double change = layer_ ? mean_change() : largest;
-    const double least = std::max(least_share * horizon, least_tolerance * context_.history.now());
+    const double least = std::max(least_share * horizon, least_step_tolerance * context_.history.now());
     if (change > allowed && step > least) {
       // The change in a diffusing layer goes as the square root of the step.
       step = std::max(least, step * std::max(1e-4, std::pow(allowed / change / 2, layer_ ? 2 : 1)));

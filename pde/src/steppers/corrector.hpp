@@ -11,7 +11,7 @@
 namespace dynacol::detail {
 
 /// Below this tolerance, the estimate of a step's error is all rounding error.
-inline constexpr double least_tolerance = 1e-13;
+inline constexpr double least_step_tolerance = 1e-13;
 
 /// One implicit solve: the model at time t, with rates `alpha * u + past` along the mesh lines.
 struct Stage {
