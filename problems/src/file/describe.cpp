@@ -46,7 +46,7 @@ void list_unknowns(const CompiledFile& file, const Model& model, Listing& listin
                             equation + 1, excerpt(trim(file.outline.equations[equation].text))));
   }
   for (const Scalar& scalar : file.description.scalars) listing.add("scalars", scalar.name);
-  const Outline& outline = file.outline;
+  const FileOutline& outline = file.outline;
   listing.add("conditions",
               fmt::format("{} left, {} right and {} other, for {} and {}", outline.left.size(),
                           outline.right.size(), outline.conditions.size(),

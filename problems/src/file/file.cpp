@@ -13,7 +13,7 @@ namespace dynacol::detail {
 namespace {
 
 /// The line of a parameter, among the outline's.
-std::size_t find_parameter(const Outline& outline, const std::string& name) {
+std::size_t find_parameter(const FileOutline& outline, const std::string& name) {
   std::vector<std::string> names;
   for (const auto& line : outline.parameters) {
     if (canonical(line.name.text) == canonical(name)) return names.size();
@@ -36,7 +36,7 @@ engine::ParameterValues numbers_of(const CompiledFile& file) {
 
 using Recent = engine::RecentCompilations<CompiledFile>;
 
-std::shared_ptr<const LoadedFile> load_into(const std::shared_ptr<Recent>& recent, Outline outline,
+std::shared_ptr<const LoadedFile> load_into(const std::shared_ptr<Recent>& recent, FileOutline outline,
                                             const Tables& tables) {
   const auto source = compile_file(std::move(outline), tables);
   recent->add(source);
@@ -44,7 +44,7 @@ std::shared_ptr<const LoadedFile> load_into(const std::shared_ptr<Recent>& recen
       LoadedFile{source, numbers_of(*source), source->compiled.model, recent});
 }
 
-problems::File load_file(Outline outline) {
+problems::File load_file(FileOutline outline) {
   const Tables tables = read_tables(outline);
   return problems::File(load(std::move(outline), tables));
 }
@@ -58,7 +58,7 @@ std::shared_ptr<const LoadedFile> with_numbers(const LoadedFile& file,
     if (auto model = source->compiled.with(numbers))
       return std::make_shared<const LoadedFile>(LoadedFile{source, numbers, std::move(model), file.recent});
   }
-  Outline outline = file.source->outline;
+  FileOutline outline = file.source->outline;
   for (Assignment& line : outline.parameters) {
     const auto found = numbers.find(key_of(line));
     if (found != numbers.end()) line.value = Snippet::from(line.name.text, fmt::format("{}", found->second));
@@ -74,7 +74,7 @@ engine::ProblemBuilder builder_of(const problems::File& file) {
 
 }  // namespace
 
-std::shared_ptr<const LoadedFile> load(Outline outline, const Tables& tables) {
+std::shared_ptr<const LoadedFile> load(FileOutline outline, const Tables& tables) {
   return load_into(std::make_shared<Recent>(), std::move(outline), tables);
 }
 
@@ -84,7 +84,7 @@ Scope LoadedFile::scope() const {
 }
 
 problems::File read_problem(const std::string& path, const std::vector<std::string>& settings) {
-  Outline outline = read_outline(read_bytes(path, max_problem_bytes), path);
+  FileOutline outline = read_outline(read_bytes(path, max_problem_bytes), path);
   for (const std::string_view setting : settings) {
     const std::size_t sign = setting.find('=');
     if (sign == std::string::npos)
@@ -110,7 +110,7 @@ const std::vector<std::string>& reading_warnings(const problems::File& file) {
 }
 
 void refuse_initial_value(const problems::File& file, int index, const std::string& message) {
-  const Outline& outline = file.loaded().source->outline;
+  const FileOutline& outline = file.loaded().source->outline;
   for (const auto& [name, value] : outline.initial) {
     if (canonical(name.text) == model_of(file)->name(index)) refuse(value.place, message);
   }
@@ -157,7 +157,7 @@ File File::parse(std::string_view text, const std::string& path) {
 }
 
 File File::with(const std::map<std::string, double>& values) const {
-  const detail::Outline& outline = loaded_->source->outline;
+  const detail::FileOutline& outline = loaded_->source->outline;
   auto numbers = loaded_->numbers;
   for (const auto& [name, value] : values) {
     if (!std::isfinite(value))

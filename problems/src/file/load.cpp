@@ -219,7 +219,7 @@ class Loader {
   }
 
   CompiledFile& file_;
-  const Outline& outline_;
+  const FileOutline& outline_;
   Scope& scope_;
   engine::Description& problem_;
   std::map<std::pair<Part, int>, Place> places_;
@@ -227,7 +227,7 @@ class Loader {
 
 }  // namespace
 
-Tables read_tables(const Outline& outline) {
+Tables read_tables(const FileOutline& outline) {
   constexpr std::size_t max_tables = 1000;
   if (outline.tables.size() > max_tables)
     refuse(outline.tables.place, fmt::format("the limit is {} tables", max_tables));
@@ -245,7 +245,7 @@ Tables read_tables(const Outline& outline) {
   return tables;
 }
 
-std::shared_ptr<const CompiledFile> compile_file(Outline outline, const Tables& tables) {
+std::shared_ptr<const CompiledFile> compile_file(FileOutline outline, const Tables& tables) {
   auto file = std::make_shared<CompiledFile>();
   file->outline = std::move(outline);
   file->scope = make_scope(file->outline, tables);

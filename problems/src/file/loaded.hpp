@@ -12,7 +12,7 @@ namespace dynacol::detail {
 
 /// A problem file in each of its stages: as text, as expressions, and ready to solve.
 struct CompiledFile {
-  Outline outline;
+  FileOutline outline;
   Scope scope;
   engine::Description description;
   engine::Compiled compiled;
@@ -33,11 +33,11 @@ struct LoadedFile {
 using Tables = std::vector<std::shared_ptr<const engine::Rows>>;
 
 /// The rows of each table that the file names. Their names are their paths.
-[[nodiscard]] Tables read_tables(const Outline& outline);
+[[nodiscard]] Tables read_tables(const FileOutline& outline);
 
 /// Throws InputError, with the place in the file, for a problem that breaks a rule.
-[[nodiscard]] std::shared_ptr<const CompiledFile> compile_file(Outline outline, const Tables& tables);
+[[nodiscard]] std::shared_ptr<const CompiledFile> compile_file(FileOutline outline, const Tables& tables);
 /// The same, as the first of the files that `with` derives from one another.
-[[nodiscard]] std::shared_ptr<const LoadedFile> load(Outline outline, const Tables& tables);
+[[nodiscard]] std::shared_ptr<const LoadedFile> load(FileOutline outline, const Tables& tables);
 
 }  // namespace dynacol::detail

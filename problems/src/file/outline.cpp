@@ -20,38 +20,38 @@ enum class Kind { text, number };
 
 struct ListKey {
   const char* name;
-  Listed<Snippet> Outline::*member;
+  Listed<Snippet> FileOutline::*member;
   Kind kind;
   const char* example;
 };
 
 constexpr std::array<ListKey, 9> list_keys{{
-    {"unknowns", &Outline::unknowns, Kind::text, R"(["u"])"},
-    {"scalars", &Outline::scalars, Kind::text, R"(["E"])"},
-    {"domain", &Outline::domain, Kind::number, "[0, 1]"},
-    {"time", &Outline::time, Kind::number, "[0, 1]"},
-    {"equations", &Outline::equations, Kind::text, R"(["u_t = u_xx"])"},
-    {"left", &Outline::left, Kind::text, R"(["u = 0"])"},
-    {"right", &Outline::right, Kind::text, R"(["u = 0"])"},
-    {"conditions", &Outline::conditions, Kind::text, R"x(["u(0.5) = 1"])x"},
-    {"stop_when", &Outline::stop_when, Kind::text, R"x("u(0.5) > 10")x"},
+    {"unknowns", &FileOutline::unknowns, Kind::text, R"(["u"])"},
+    {"scalars", &FileOutline::scalars, Kind::text, R"(["E"])"},
+    {"domain", &FileOutline::domain, Kind::number, "[0, 1]"},
+    {"time", &FileOutline::time, Kind::number, "[0, 1]"},
+    {"equations", &FileOutline::equations, Kind::text, R"(["u_t = u_xx"])"},
+    {"left", &FileOutline::left, Kind::text, R"(["u = 0"])"},
+    {"right", &FileOutline::right, Kind::text, R"(["u = 0"])"},
+    {"conditions", &FileOutline::conditions, Kind::text, R"x(["u(0.5) = 1"])x"},
+    {"stop_when", &FileOutline::stop_when, Kind::text, R"x("u(0.5) > 10")x"},
 }};
 
 struct SectionKey {
   const char* name;
-  Listed<Assignment> Outline::*member;
+  Listed<Assignment> FileOutline::*member;
 };
 
 constexpr std::array<SectionKey, 9> section_keys{{
-    {"parameters", &Outline::parameters},
-    {"definitions", &Outline::definitions},
-    {"tables", &Outline::tables},
-    {"continuation", &Outline::continuation},
-    {"initial", &Outline::initial},
-    {"guess", &Outline::guess},
-    {"exact", &Outline::exact},
-    {"scales", &Outline::scales},
-    {"tolerances", &Outline::tolerances},
+    {"parameters", &FileOutline::parameters},
+    {"definitions", &FileOutline::definitions},
+    {"tables", &FileOutline::tables},
+    {"continuation", &FileOutline::continuation},
+    {"initial", &FileOutline::initial},
+    {"guess", &FileOutline::guess},
+    {"exact", &FileOutline::exact},
+    {"scales", &FileOutline::scales},
+    {"tolerances", &FileOutline::tolerances},
 }};
 
 std::vector<std::string> all_keys() {
@@ -104,7 +104,7 @@ class Reader {
     }
   }
 
-  Outline read() {
+  FileOutline read() {
     if (const auto* format = root_.get("format")) check_format(*format);
     for (const auto& [key, node] : root_) read_key(key, node);
     for (const ListKey& key : {list_keys[0], list_keys[2], list_keys[4]}) {
@@ -241,7 +241,7 @@ class Reader {
     if (!content.is_array()) refuse(place(name.source()), form);
     for (const auto& item : *content.as_array()) {
       if (!item.is_table()) refuse(place(item.source()), form);
-      Outline::Interface interface;
+      FileOutline::Interface interface;
       for (const auto& [key, node] : *item.as_table()) {
         if (key == "at") {
           interface.at = snippet(node, Kind::number, "'at' is a place, as in at = 0.5");
@@ -261,12 +261,12 @@ class Reader {
   std::vector<std::size_t> origins_;      // In the source, of each character that the TOML library read.
   std::vector<std::size_t> line_starts_;  // Among those characters.
   toml::table root_;
-  Outline outline_;
+  FileOutline outline_;
 };
 
 }  // namespace
 
-Outline read_outline(std::string_view bytes, const std::string& path) {
+FileOutline read_outline(std::string_view bytes, const std::string& path) {
   if (bytes.size() > max_problem_bytes) {
     throw InputError(
         fmt::format("{}: it is larger than the limit of {} MiB", path, max_problem_bytes >> 20U));

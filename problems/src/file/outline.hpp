@@ -26,7 +26,7 @@ struct Listed : std::vector<Item> {
 };
 
 /// A problem file with its keys checked, and its expressions still text. Sections keep the order of the file.
-struct Outline {
+struct FileOutline {
   struct Interface {
     Snippet at;
     Listed<Snippet> conditions;
@@ -45,7 +45,7 @@ struct Outline {
 };
 
 /// Throws InputError for bytes that are no TOML, or that have wrong keys or wrong kinds of value.
-[[nodiscard]] Outline read_outline(std::string_view bytes, const std::string& path);
+[[nodiscard]] FileOutline read_outline(std::string_view bytes, const std::string& path);
 
 /// Strict TOML, and for each of its bytes, and its end, the offset in the text that it was made from.
 struct Repaired {

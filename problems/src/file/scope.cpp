@@ -62,7 +62,7 @@ void declare(Scope& scope, const Snippet& name, Symbol symbol) {
 /// so this keeps its own stack.
 class Resolver {
  public:
-  Resolver(const Outline& outline, Scope& scope, const std::map<int, double>& easy)
+  Resolver(const FileOutline& outline, Scope& scope, const std::map<int, double>& easy)
       : outline_(outline), scope_(scope), easy_(easy) {}
 
   void resolve(const Symbol& root) {
@@ -145,13 +145,13 @@ class Resolver {
     node(symbol) = result;
   }
 
-  const Outline& outline_;
+  const FileOutline& outline_;
   Scope& scope_;
   const std::map<int, double>& easy_;
   std::vector<Visit> path_;
 };
 
-Scope build(const Outline& outline, const std::vector<std::shared_ptr<const engine::Rows>>& tables,
+Scope build(const FileOutline& outline, const std::vector<std::shared_ptr<const engine::Rows>>& tables,
             const std::map<int, double>& easy) {
   Scope scope{.graph = {}, .symbols = {}, .tables = tables};
   engine::Graph& graph = scope.graph;
@@ -198,7 +198,7 @@ std::vector<std::string> Scope::names(std::optional<Kind> kind) const {
   return found;
 }
 
-Scope make_scope(const Outline& outline, const std::vector<std::shared_ptr<const engine::Rows>>& tables) {
+Scope make_scope(const FileOutline& outline, const std::vector<std::shared_ptr<const engine::Rows>>& tables) {
   Scope scope = build(outline, tables, {});
   // Easy values may use the parameters, so those that continuation varies are marked in a second pass.
   std::map<int, double> easy;

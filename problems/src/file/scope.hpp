@@ -40,7 +40,7 @@ struct Scope {
 };
 
 /// Declares every name, and works out the parameters and definitions. `tables` has the rows of each table.
-[[nodiscard]] Scope make_scope(const Outline& outline,
+[[nodiscard]] Scope make_scope(const FileOutline& outline,
                                const std::vector<std::shared_ptr<const engine::Rows>>& tables);
 
 // These parse text into the scope's graph, and throw InputError with the place and the likely fix.
