@@ -165,7 +165,7 @@ bool Integrator::ready() const {
 }
 
 void Integrator::take_initial_step() {
-  // A consistent level may change on a scale far below the rounding error of the step that led to it.
+  // Time is counted anew, since the next step may be shorter than the rounding error of the last.
   if (initial_step_.made_consistent() && !context_.fixed_step()) {
     corrector_.origin += history_.now();
     history_.restart();

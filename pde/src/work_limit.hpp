@@ -2,6 +2,8 @@
 // has taken them.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 #include "steppers/gave_up.hpp"
@@ -14,7 +16,7 @@ class WorkLimit {
       : most_steps_(most_steps), end_(end), unknowns_(unknowns) {}
 
   /// After each step, which reached time t. Throws GaveUp if the steps are used up, or if several stretches
-  /// of work in a row go at a pace that would use them up twice over, and do not speed up.
+  /// of work in a row show that they would be twice over, even if the steps kept growing as they do.
   void check(const Statistics& statistics, double t) {
     constexpr double stretch_work = 3e6;  // Residuals evaluated: some tenths of a second.
     constexpr double stretch_steps = 200;
@@ -25,8 +27,9 @@ class WorkLimit {
     const auto steps = static_cast<double>(statistics.steps - last_.steps);
     if (work < stretch_work || steps < stretch_steps) return;
     const double pace = (t - last_.t) / steps;
-    const bool slow = end_ - t > 2 * static_cast<double>(most_steps_) * pace;
-    stalls_ = slow && pace <= 2 * last_.pace ? stalls_ + 1 : 0;
+    const double growth = std::max(last_.pace > 0 ? pace / last_.pace - 1 : 0, 1e-9);
+    const double stretches = std::log1p(growth * (end_ - t) / (t - last_.t)) / std::log1p(growth);
+    stalls_ = stretches * steps > 2 * static_cast<double>(most_steps_) ? stalls_ + 1 : 0;
     if (stalls_ == most_stalls) throw GaveUp{Failure::too_many_steps};
     last_ = {statistics.evaluations, statistics.steps, t, pace};
   }

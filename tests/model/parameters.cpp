@@ -75,7 +75,7 @@ TEST_CASE("a branch is followed with one compilation") {
                          .right([](auto u) { return u; });
   Compilations compilations;
   const auto counted = [&](double value) {
-    const auto problem = bratu.with({{"lambda", value}});
+    auto problem = bratu.with({{"lambda", value}});
     compilations.see(problem.model());
     return problem;
   };

@@ -179,8 +179,8 @@ Ending Refiner::resolve(const Demand& demand) {
   return Ending::stalled;
 }
 
-// `idle` confirmations in a row have brought no gain, and `unsettled` ones have disagreed on the condition.
-// Done means that it is worth going on.
+// The last `idle` checks on a halved mesh did not lower the estimate, and in the last `unsettled` the two
+// meshes disagreed on the condition number. Returns `done` to go on refining.
 Ending Refiner::judge(int idle, int unsettled) const {
   // A change that is within this factor of what rounding is expected to make may be due to it.
   constexpr double rounding_slack = 100;

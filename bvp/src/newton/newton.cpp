@@ -12,7 +12,7 @@
 namespace dynacol::detail {
 namespace {
 
-/// Corrections that shrink by less than this prove nothing: exp(u) gives 1/e, however far the root is.
+/// A ratio of corrections above this does not imply convergence: for exp(u) = 0 it is 1/e, with no root.
 constexpr double sure_contraction = 0.25;
 /// A relative correction this small leaves nothing but its square, or rounding.
 constexpr double negligible = 1e-9;
@@ -20,7 +20,8 @@ constexpr double negligible = 1e-9;
 /// Whether the error left is below the goal, after a correction that is `contraction` times the one before.
 bool reached_goal(const NewtonPolicy& policy, double correction, double contraction) {
   if (policy.near) return correction * (policy.contraction ? std::min(contraction, 1.0) : 1) < policy.goal;
-  // With the same Jacobian the next contraction is twice as large, and the errors to come add up to double.
+  // With the same Jacobian the next ratio is about twice this one, so the corrections to come add up to at
+  // most 4 * contraction times this one.
   return contraction <= sure_contraction && 4 * contraction * correction <= policy.goal;
 }
 
@@ -41,8 +42,8 @@ void Newton::set_scales(const double* samples) {
   }
 }
 
-// The root mean square of a - b, with each unknown's scale as its unit. One that has no scale yet is left
-// out: it is born in this step, which says nothing against the step.
+// The root mean square of a - b, with each unknown's scale as its unit. One whose scale is still 0 is left
+// out: its first value that is not zero is no sign of divergence.
 double Newton::length(const double* a, const double* b) const {
   const int unknowns = system.model().size();
   std::array<double, batch_multiple> sums = {};
@@ -160,11 +161,12 @@ Newton::Verdict Newton::converge(const NewtonPolicy& policy, Buffer& samples, Pi
       correction = system.distance(latest_, from_);
     }
     if (std::isinf(correction)) break;
-    const double expected = count > 0 ? 1 : policy.contraction.value_or(1) * (factors == Factors::old ? 1 : correction);
+    const double expected =
+        count > 0 ? 1 : policy.contraction.value_or(1) * (factors == Factors::old ? 1 : correction);
     const bool small = correction * std::ranges::max(system.measure.tolerances) <= negligible;
     if (policy.near ? reached_goal(policy, correction, expected) : small && correction <= policy.goal)
       return Verdict::converged;
-    const Step step = damped_step(policy, correction, samples, pieces);
+    const Step step = policy.damped ? damped_step(policy, correction, samples, pieces) : Step::contracted;
     if (step == Step::converged) return Verdict::converged;
     if (step == Step::refused || count + 1 == policy.jacobians) break;
     if (step == Step::contracted) advance(samples);

@@ -175,8 +175,10 @@ double value_at(const Piecewise& pieces, int unknown, Site site, int dx) {
 void add_weight(Piecewise& gradient, int unknown, Site site, int dx, double weight) {
   double* piece = gradient.piece(site.interval, unknown);
   weight *= stretch(gradient.mesh, site.interval, dx);
-  for (int p = dx; p <= gradient.degrees[unknown]; ++p, weight *= site.s)
+  for (int p = dx; p <= gradient.degrees[unknown]; ++p) {
     piece[p] += weight * falling_factorial(p, dx);
+    weight *= site.s;
+  }
 }
 
 void add_multiple(double factor, const Piecewise& source, Piecewise& target) {

@@ -191,10 +191,11 @@ DiscreteAdjoint::Vector DiscreteAdjoint::solve(const Piecewise& gradient) {
         equation[q] = pack.work(r)[lane] * pack.row_scales(r)[lane];
       }
       double unit = blocks.data().scales[u];
-      for (int dx = 0; dx < shape.unknown[u].order; ++dx, unit /= blocks.half(i)) {
+      for (int dx = 0; dx < shape.unknown[u].order; ++dx) {
         const int s = shape.unknown[u].first_state + dx;
         const double weight = -shape.fixed_rows[(s + 1) * shape.columns - shape.states + s];
         multipliers[jump_row(i, u) + dx] = pack.work(shape.locals + s)[lane] * weight / unit;
+        unit /= blocks.half(i);
       }
     }
     for (int j = 0; j < shape.integrals; ++j) {

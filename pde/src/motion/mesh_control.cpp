@@ -20,7 +20,7 @@ constexpr double aim = 0.1;
 constexpr double grading = 2.5;
 /// A mesh is replaced once this share of its intervals would do.
 constexpr double enough = 0.75;
-/// The size and velocity of the mesh are reviewed once in so many steps, which saves 4 to 7%.
+/// The mesh's size and velocity are reviewed once in so many steps, which saves 4 to 7% of the time.
 constexpr int review_interval = 3;
 /// A spot narrower than this share of the domain would slip out from under a moving mesh, so it is pinned.
 constexpr double pinned_spot = 0.02;

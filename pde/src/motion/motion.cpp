@@ -149,7 +149,7 @@ void Motion::fit() {
   solve_tridiagonal(response_);
   const double pivot = seam_diagonal + upper_[0] * response_[1] + upper_[n - 1] * response_[n - 1];
   const double side = seam_side - upper_[0] * velocity_[1] - upper_[n - 1] * velocity_[n - 1];
-  // With no feature to follow the ring could turn at any speed; it then stands.
+  // Where u_x is about 0 everywhere, the drift is undetermined, and is set to 0.
   const double seam = pivot > 1e-12 * seam_diagonal ? side / pivot : 0;
   response_[0] = response_[n] = 1;
   for (std::size_t i = 0; i <= n; ++i) velocity_[i] += seam * response_[i];

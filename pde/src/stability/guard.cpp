@@ -17,8 +17,8 @@ constexpr double least_share = 0.1;
 
 }  // namespace
 
-// A front is an interval that is steeper than both neighbours, rises by more than the tolerance, and travels
-// farther than its width.
+// A front is an interval that is steeper than both neighbours, rises by over ten tolerances, and travels
+// over half its width.
 void Guard::find_fronts(const double* samples, double step) {
   const std::size_t n = collocation_.intervals();
   const std::size_t stride = collocation_.blocks().stride();

@@ -10,11 +10,10 @@
 namespace dynacol::detail {
 namespace {
 
-/// The step may make an error of this share of the tolerance. So it is at most this share of the tolerance
-/// times the horizon, and, as backward Euler's error is about the square of its change, that change is at
-/// most the root of this share of the tolerance.
+/// The step's error, as a share of the tolerance. So its length is at most share * tolerance * horizon, and
+/// its change at most sqrt(share * tolerance), as backward Euler's error is about the change squared.
 constexpr double error_share = 0.01;
-/// A change that no step above this share of the horizon makes small is a jump that the equations demand.
+/// The least step, as a share of the horizon. A change that is still large there is accepted as a jump.
 constexpr double least_share = 1e-30;
 /// The step leaves this many of its own length before the next stop, for the steps that grow from it.
 constexpr double room = 1e3;
@@ -42,9 +41,11 @@ Stage InitialStep::backward_euler(double step) {
 bool InitialStep::solve(double step) {
   Corrector& corrector = context_.corrector;
   if (corrector.solve_damped(backward_euler(step), context_.next)) return true;
-  // Across a jump Newton's method may stall however short the step. Its first iterate smooths the jump too.
-  return !consistent_ && !corrector.flaw &&
-         corrector.solve_damped(backward_euler(step), context_.next, HUGE_VAL);
+  if (consistent_ || corrector.flaw) return false;
+  // Across a jump, damping may stall however short the step, where full steps get through. If they do not
+  // either, the first of them smooths the jump too.
+  return corrector.solve_undamped(backward_euler(step), context_.next, 1) ||
+         corrector.solve_undamped(backward_euler(step), context_.next, HUGE_VAL);
 }
 
 bool InitialStep::solve_resolved(double step) {

@@ -15,15 +15,15 @@ bool InitialStep::unsized() const {
   return false;
 }
 
-/// Solves to one digit, on the mesh as it is, for a step of this size, or a shorter one if that fails. It is
-/// under the forcing of the time `ahead`, if that is not 0. Whatever it makes ten times larger than it has
-/// been gets `share` of its new size for a floor.
+/// Takes a step of this size to one digit, or a shorter one if that fails, with the forcing at the time
+/// `ahead` if that is positive. Where `share` of an unknown's new size is ten times its largest so far, that
+/// is its floor.
 void InitialStep::pilot(double step, double ahead, double share) {
   Corrector& corrector = context_.corrector;
   const auto solves = [&](double shortening) {
     Stage stage = backward_euler(shortening * step);
     if (ahead > 0) stage.t = context_.history.now() + ahead;
-    return corrector.solve_damped(stage, context_.next, 0.1 / tolerance_);
+    return corrector.solve_undamped(stage, context_.next, 0.1 / tolerance_);
   };
   if (!solves(1) && !solves(1e-3) && !solves(1e-6)) return;
   const Piecewise& pieces = context_.next.level->pieces;
@@ -48,13 +48,13 @@ void InitialStep::find_floors(double horizon, double limit) {
   constexpr int looks = 6;
   const auto look = [&](double ahead, double share = 0.1) { pilot(shortest_pulse * ahead, ahead, share); };
   look(horizon);
-  // A pulse that comes after the solution is first wanted counts only if nothing at all happens before.
+  // Forcing after the first output time sets a full floor only if some unknown still has no scale.
   const double now = context_.corrector.origin + context_.history.now();
   const double left = end_ - now;
   const auto first = std::ranges::upper_bound(model.kinks, now);
   const double reach = unsized() && first != model.kinks.end() ? std::min(2 * (*first - now), left) : horizon;
   if (reach != horizon) look(reach);
-  // Otherwise it sets a far lower floor, which only keeps its own leading tail from being taken for a jump.
+  // Otherwise it sets this share, so that its onset is not resolved to a relative tolerance.
   constexpr double tail_share = 1e-7;
   for (int j = first == model.kinks.end() ? 1 : 0; j <= looks; ++j) {
     const double ahead = j == 0 ? std::min(*first - now, left) : left * j / looks;

@@ -9,6 +9,9 @@
 
 namespace dynacol::detail {
 
+/// The error that Newton's method may leave, in units of the tolerance. DASSL allows a third.
+constexpr double newton_goal = 0.2;
+
 Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed_step)
     : reached(collocation.measure.scales.size()),
       floors(collocation.measure.scales),
@@ -40,8 +43,12 @@ bool Corrector::converge(const Stage& stage, const NewtonPolicy& policy, Sampled
   return reusable_;
 }
 
-bool Corrector::solve_damped(const Stage& stage, Sampled& next, double goal) {
-  return converge(stage, {.goal = goal, .jacobians = 40, .least_damping = 1e-4, .near = true}, next);
+bool Corrector::solve_damped(const Stage& stage, Sampled& next) {
+  return converge(stage, {.goal = newton_goal, .jacobians = 40, .least_damping = 1e-4, .near = true}, next);
+}
+
+bool Corrector::solve_undamped(const Stage& stage, Sampled& next, double goal) {
+  return converge(stage, {.goal = goal, .jacobians = 8, .near = true, .damped = false}, next);
 }
 
 bool Corrector::solve(const Stage& stage, Sampled& next) {
@@ -71,7 +78,7 @@ bool Corrector::just_remeshed() const {
   return !history_[history_.known() - 1].on_lines && std::ranges::find(evolving_, false) != evolving_.end();
 }
 
-// The size of a velocity, for each unit of frequency, that goes with the scale of what it moves.
+// The scale of v = u_t for each unit of frequency: an error e in u at frequency w is one of w e in v.
 double Corrector::amplitude(const Velocity& velocity) const {
   // A velocity that is the user's own unknown is held to its tolerance as far as that is affordable. A hidden
   // one matters only through what it moves.
@@ -108,7 +115,7 @@ double Corrector::miss(const double* solution, const double* expected) const {
   for (int i = 0; i < std::ssize(evolving_); ++i) {
     double weight = evolving_[i] ? 1 : share;
     for (const Velocity& velocity : velocities_) {
-      // Waves that limit a step turn by a tenth of a radian in it, or more; alpha is some 4 over the step.
+      // A frequency w limits a step h only if w h > 0.1. With alpha about 4 / h, that is w > alpha / 40.
       constexpr double slowest = 1.0 / 40;
       const double scale = collocation_.measure.scales[i] + std::numeric_limits<double>::min();
       if (velocity.unknown == i) weight = scale / (scale + amplitude(velocity) * slowest * alpha_);

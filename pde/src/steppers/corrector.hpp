@@ -34,8 +34,10 @@ class Corrector {
   /// From the predictor in `next.samples`. It tries only briefly, as a shorter step is the better cure,
   /// unless the step is fixed.
   [[nodiscard]] bool solve(const Stage& stage, Sampled& next);
-  /// From any guess, with damping, until the error left is below `goal` tolerances.
-  [[nodiscard]] bool solve_damped(const Stage& stage, Sampled& next, double goal = newton_goal);
+  /// From any guess, with damping.
+  [[nodiscard]] bool solve_damped(const Stage& stage, Sampled& next);
+  /// By a few full steps, until one is below `goal` tolerances.
+  [[nodiscard]] bool solve_undamped(const Stage& stage, Sampled& next, double goal);
   /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows. Returns
   /// an unknown whose true size that overrules, if there is one.
   std::optional<int> respect_rounding();
@@ -69,9 +71,6 @@ class Corrector {
   std::optional<Flaw> flaw;     ///< Why the last solve failed, if for a value that is not finite.
 
  private:
-  /// The error that Newton's method may leave, in units of the tolerance. DASSL allows a third.
-  static constexpr double newton_goal = 0.2;
-
   [[nodiscard]] bool converge(const Stage& stage, const NewtonPolicy& policy, Sampled& next);
   [[nodiscard]] bool just_remeshed() const;
   [[nodiscard]] double amplitude(const Velocity& velocity) const;

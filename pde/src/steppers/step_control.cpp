@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "gave_up.hpp"
 
@@ -38,9 +39,10 @@ class AdaptiveSteps final : public StepControl {
   void accept(double step, const StepErrors& errors, double growth) override {
     // A step with an error below this shows nothing happening.
     constexpr double quiet_error = 1e-3;
-    // The step that failed may merely have been too long, so after so many halves its end is tried again.
+    // After so many half steps the rejected end is tried again, as there may be no sudden onset.
     constexpr int most_bisections = 3;
-    failures_ = 0;
+    // A step that has just been cut does not grow at once.
+    if (std::exchange(failures_, 0) > 0) growth = std::min(growth, 1.0);
     quiet_ = std::max(errors.time, errors.space) < quiet_error;
     context_.state.step = step * growth;
     if (const double left = failed_at_ - context_.history.now();

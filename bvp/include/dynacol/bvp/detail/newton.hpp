@@ -21,10 +21,11 @@ struct NewtonPolicy {
   double goal = 0;           ///< The error that may be left, in units of the tolerance.
   int jacobians = 1;         ///< The most that it forms.
   double least_damping = 1;  ///< The shortest share of a correction that it takes.
-  bool near = false;  ///< The guess is near a root, so a correction below the goal needs no further test.
+  bool near = false;   ///< The guess is near a root, so a correction below the goal needs no further test.
+  bool damped = true;  ///< If false, every correction is taken in full, untested.
   Factors factors = Factors::renewed;
-  /// With `near`: trust the rate of convergence, and expect the second correction to be this times the first.
-  /// With a new Jacobian, whose convergence is quadratic, it is this times the square of the first.
+  /// With `near`: the second correction is expected to be this times the first, or with new factors this
+  /// times its square. That lets one iteration suffice.
   std::optional<double> contraction = {};
 };
 
