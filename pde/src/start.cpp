@@ -67,7 +67,7 @@ void Integrator::resolve_start() {
   history_.push({0, resolve(*model.start, time_.from, collocation_, mesh_, corrector_.reached)});
   mesh_.keep_hints(false);
   trajectory_.start = history_[0].level;
-  const auto given = evolving(model);
+  const auto& given = corrector_.evolves;
   for (std::size_t i = 0; i < given.size(); ++i) {
     if (!given[i]) corrector_.reached[i] = 0;  // A guess sets no scale.
   }
@@ -181,7 +181,7 @@ void Integrator::take_initial_step() {
   history_.push(next_);
   span.order = 1;
   history_.describe(2, span);
-  if (const auto given = evolving(collocation_.model());
+  if (const auto& given = corrector_.evolves;
       outcome_.statistics.steps == 0 && !std::ranges::all_of(given, std::identity())) {
     trajectory_.start = span.levels[1] = std::make_shared<const Level>(
         Level{0, completed(trajectory_.start->pieces, history_[0].level->pieces, collocation_.model())});

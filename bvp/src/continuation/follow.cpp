@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include <fmt/core.h>
+#include <boost/math/tools/toms748_solve.hpp>
 
 #include <dynacol/bvp/detail/options.hpp>
 
@@ -134,30 +135,19 @@ class Follower {
     }
   }
 
-  /// The fold between two points, `length` apart: the zero of the slope, by regula falsi (Illinois).
-  [[nodiscard]] std::optional<std::pair<ArcPoint, double>> find_fold(const ArcPoint& here,
-                                                                     const ArcPoint& next, double length) {
-    constexpr int most_rounds = 12;
+  /// The fold between two points, `length` apart: the zero of the slope, by bracketing.
+  [[nodiscard]] std::optional<ArcPoint> find_fold(const ArcPoint& here, const ArcPoint& next, double length) {
+    std::uintmax_t most_rounds = 12;
     // The tangent's own error keeps the fold from being located more closely than this.
     const double close = std::max(options_.tolerance / 10, 1e-9 * length);
-    std::optional<std::pair<ArcPoint, double>> fold;
-    Range bracket = {0, length};
-    Range slopes = {here.slope(), next.slope()};
-    for (int round = 0; round < most_rounds; ++round) {
-      const double middle = std::lerp(bracket.from, bracket.to, slopes.from / (slopes.from - slopes.to));
-      if (fold && std::abs(middle - fold->second) <= close) break;
-      auto point = arclength_.step(here, middle);
-      if (!point) return std::nullopt;
-      if (point->slope() * slopes.to < 0) {
-        bracket.from = bracket.to;
-        slopes.from = slopes.to;
-      } else {
-        slopes.from /= 2;
-      }
-      bracket.to = middle;
-      slopes.to = point->slope();
-      fold = {std::move(*point), middle};
-    }
+    std::optional<ArcPoint> fold;
+    const auto slope = [&](double distance) {
+      fold = arclength_.step(here, distance);
+      // A step that fails counts as a zero, which ends the search.
+      return fold ? fold->slope() : 0;
+    };
+    const auto found = [&](double from, double to) { return fold && to - from <= close; };
+    boost::math::tools::toms748_solve(slope, 0.0, length, here.slope(), next.slope(), found, most_rounds);
     return fold;
   }
 
@@ -185,8 +175,8 @@ class Follower {
     if (here.slope() * next->slope() < 0 && std::abs(here.slope() - next->slope()) > rounding) {
       const auto fold = find_fold(here, *next, step);
       // A fold beyond the range is not reached: a shorter step finds the end before it.
-      if (!fold || outside(fold->first.coordinate())) return std::nullopt;
-      record(fold->first, true);
+      if (!fold || outside(fold->coordinate())) return std::nullopt;
+      record(*fold, true);
     }
     record(*next, false);
     step = std::min(options_.longest_step, step * std::clamp(wanted_turn / turn, 0.5, 2.0));

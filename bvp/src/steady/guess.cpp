@@ -33,16 +33,6 @@ void shape_pieces(const Model& model, std::span<const double> mesh, int terms, P
   pieces.scalars.assign(model.scalars.size(), 0.0);
 }
 
-/// Turns values at the Gauss points into the coefficients of their interpolant (Björck and Pereyra).
-void to_powers(const std::vector<double>& s, double* c) {
-  for (int level = 1; level < given_terms; ++level) {
-    for (int j = given_terms - 1; j >= level; --j) c[j] = (c[j] - c[j - 1]) / (s[j] - s[j - level]);
-  }
-  for (int level = given_terms - 2; level >= 0; --level) {
-    for (int j = level; j + 1 < given_terms; ++j) c[j] -= s[level] * c[j + 1];
-  }
-}
-
 void interpolate_start(const Model& model, std::span<const double> mesh, Piecewise& pieces) {
   const Shape& shape = model.start->shape();
   const std::array ends = {mesh.front(), mesh.back()};

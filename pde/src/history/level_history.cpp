@@ -4,7 +4,6 @@
 #include "level_history.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 namespace dynacol::detail {
 namespace {
@@ -59,10 +58,10 @@ void LevelHistory::aim(double t) {
   collocation_.move_mesh(nodes_);
 }
 
-double LevelHistory::longest_step() const {
+double LevelHistory::longest_step(std::span<const double> velocity) const {
   double fastest = 0;
-  for (std::size_t i = 0; moves_ && i + 1 < mesh_.size(); ++i)
-    fastest = std::max(fastest, (velocity_[i] - velocity_[i + 1]) / (mesh_[i + 1] - mesh_[i]));
+  for (std::size_t i = 0; i + 1 < mesh_.size(); ++i)
+    fastest = std::max(fastest, (velocity[i] - velocity[i + 1]) / (mesh_[i + 1] - mesh_[i]));
   return fastest > 0 ? 0.5 / fastest : HUGE_VAL;
 }
 

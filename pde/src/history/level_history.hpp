@@ -1,6 +1,7 @@
 // The history of a multistep formula on a mesh that moves and changes.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <span>
 #include <vector>
@@ -59,8 +60,9 @@ class LevelHistory {
   [[nodiscard]] const std::vector<double>& mesh() const { return mesh_; }
   [[nodiscard]] const std::vector<double>& velocity() const { return velocity_; }
   [[nodiscard]] bool moves() const { return moves_; }
-  /// The longest step in which no interval loses more than half its width.
-  [[nodiscard]] double longest_step() const;
+  /// The longest step in which no interval loses more than half its width, at this velocity or the present.
+  [[nodiscard]] double longest_step(std::span<const double> velocity) const;
+  [[nodiscard]] double longest_step() const { return moves_ ? longest_step(velocity_) : HUGE_VAL; }
   /// Counts the calls of `set_lines`.
   [[nodiscard]] std::int64_t changes() const { return changes_; }
 

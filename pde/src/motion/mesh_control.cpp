@@ -131,7 +131,8 @@ void MeshControl::accept(const StepErrors& errors, int levels) {
   const bool review = context_.state.age % review_interval == 1;
   const bool squeezed = history_.longest_step() < context_.state.step / (context_.fixed_step() ? 1 : 2);
   const bool remesh = errors.space > 1 || squeezed || (review && wasteful());
-  const bool turn = motion_ && (remesh || review || motion_->watchful()) && motion_->choose(levels, remesh);
+  const bool turn = motion_ && (remesh || review || motion_->watchful()) &&
+                    motion_->choose(levels, remesh, context_.state.step);
   const std::vector<double>& velocity = turn ? motion_->velocity() : history_.velocity();
   if (remesh) {
     better(history_.mesh());
@@ -149,7 +150,7 @@ void MeshControl::reject(const StepErrors& errors) {
 }
 
 void MeshControl::start_moving() {
-  if (motion_ && history_.known() > 1 && motion_->choose(history_.known(), true))
+  if (motion_ && history_.known() > 1 && motion_->choose(history_.known(), true, context_.options.step))
     history_.set_lines(history_.mesh(), motion_->velocity());
 }
 

@@ -113,7 +113,7 @@ void Motion::solve_tridiagonal(std::vector<double>& side) const {
 }
 
 // Minimises the sum over the intervals of  mean (u_t + w u_x)^2 + smoothing * (w_x)^2.
-void Motion::fit() {
+void Motion::fit(double smoothing) {
   const auto& mesh = history_.mesh();
   const auto& present = history_.velocity();
   const std::size_t n = mesh.size() - 1;
@@ -123,7 +123,7 @@ void Motion::fit() {
   velocity_.assign(n + 1, 0);
   for (std::size_t i = 0; i < n; ++i) {
     const double width = mesh[i + 1] - mesh[i];
-    const double stiffness = smoothing_ / (width * width);
+    const double stiffness = smoothing / (width * width);
     diagonal_[i] += m.left_left[i] + stiffness;
     diagonal_[i + 1] += m.right_right[i] + stiffness;
     upper_[i] = m.left_right[i] - stiffness;
@@ -176,9 +176,23 @@ bool Motion::limit(std::vector<double>& velocity) const {
   return outran;
 }
 
-bool Motion::choose(int count, bool free) {
+// Lines that squeeze the mesh are soon replaced, so smoother ones are better if they are nearly as good. That
+// saves a fifth of the steps at the corner of a porous medium's front.
+void Motion::fit_lasting(double step) {
+  constexpr double nearly = 3;    // Times the change along the best lines.
+  constexpr double lasting = 40;  // Steps; lines that last so long are smooth enough.
+  fit(smoothing_);
+  const double best = change(&velocity_);
+  for (const double factor : {1e1, 1e2, 1e3, 1e4, 1e5}) {
+    if (history_.longest_step(velocity_) >= lasting * step) return;
+    fit(factor * smoothing_);
+    if (change(&velocity_) > nearly * best) return fit(factor / 10 * smoothing_);
+  }
+}
+
+bool Motion::choose(int count, bool free, double step) {
   gather(count);
-  fit();
+  fit_lasting(step);
   if (watchful()) {
     limit(velocity_);
     response_ = history_.velocity();

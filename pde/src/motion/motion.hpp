@@ -19,8 +19,8 @@ class Motion {
          std::vector<double> pinned, double tolerance);
 
   /// After a step whose dense output has `count` levels. True if `velocity()` is worth a change of lines.
-  /// With `free`, the lines are changing anyway.
-  bool choose(int count, bool free);
+  /// With `free`, the lines are changing anyway. The next step is to be about `step` long.
+  bool choose(int count, bool free, double step);
   [[nodiscard]] const std::vector<double>& velocity() const { return velocity_; }
   /// Whether it must look after every step, since the lines could outrun a characteristic.
   [[nodiscard]] bool watchful() const { return !winds_.empty(); }
@@ -34,7 +34,8 @@ class Motion {
   };
 
   void gather(int count);
-  void fit();
+  void fit(double smoothing);
+  void fit_lasting(double step);
   void solve_tridiagonal(std::vector<double>& side) const;
   bool limit(std::vector<double>& velocity) const;
   [[nodiscard]] double change(const std::vector<double>* velocity) const;

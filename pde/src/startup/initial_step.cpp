@@ -25,7 +25,7 @@ InitialStep::InitialStep(const StepContext& context, MeshControl& mesh, double e
       mesh_(mesh),
       end_(end),
       tolerance_(std::max(context.options.tolerance, least_step_tolerance)),
-      evolving_(evolving(context.collocation.model())) {}
+      evolving_(context.corrector.evolves) {}
 
 /// Also sets the guess, which is the old level.
 Stage InitialStep::backward_euler(double step) {

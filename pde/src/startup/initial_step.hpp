@@ -40,7 +40,7 @@ class InitialStep {
   MeshControl& mesh_;
   double end_;
   double tolerance_;
-  std::vector<bool> evolving_;
+  const std::vector<bool>& evolving_;
   bool consistent_ = false;
   bool layer_ = false;      ///< The step has made a layer that the old mesh did not resolve.
   double smooth_step_ = 0;  ///< A step from the new level that should change it by about the tolerance.

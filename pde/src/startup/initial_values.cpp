@@ -16,35 +16,14 @@
 namespace dynacol::detail {
 namespace {
 
-/// Interpolation at the Chebyshev-Lobatto points. They include an interval's ends, so a spike at a hint is
+/// Interpolates at the Chebyshev-Lobatto points. They include an interval's ends, so a spike at a hint is
 /// seen.
-class Lobatto {
- public:
-  explicit Lobatto(int terms) : terms_(terms) {
-    for (int j = 0; j < terms; ++j) fractions_[j] = (1 - std::cos(std::numbers::pi * j / (terms - 1))) / 2;
-  }
-  [[nodiscard]] double fraction(int j) const { return fractions_[j]; }
-
-  /// Turns the values at the points into the coefficients of the powers of s, through Newton's form.
-  void fit(double* c) const {
-    for (int order = 1; order < terms_; ++order) {
-      for (int j = terms_ - 1; j >= order; --j)
-        c[j] = (c[j] - c[j - 1]) / (2 * (fractions_[j] - fractions_[j - order]));
-    }
-    for (int order = terms_ - 2; order >= 0; --order) {
-      for (int j = order; j + 1 < terms_; ++j) c[j] -= (2 * fractions_[order] - 1) * c[j + 1];
-    }
-  }
-
- private:
-  int terms_;
-  std::array<double, max_terms> fractions_{};
-};
-
 class Fitter {
  public:
   Fitter(const Function& function, double t, const Model& model, int terms)
-      : function_(function), t_(t), model_(model), lobatto_(terms), outputs_(function.shape().outputs) {}
+      : function_(function), t_(t), model_(model), outputs_(function.shape().outputs) {
+    for (int j = 0; j < terms; ++j) points_.push_back(-std::cos(std::numbers::pi * j / (terms - 1)));
+  }
 
   /// Sets the pieces' coefficients and scalars, and raises `sizes`.
   void fit(Piecewise& pieces, std::vector<double>& sizes) {
@@ -65,7 +44,7 @@ class Fitter {
       for (std::ptrdiff_t i = 0; u < unknowns && i < pieces.intervals(); ++i) {
         double* piece = pieces.piece(static_cast<int>(i), u);
         std::copy_n(outputs_[u] + i * pieces.terms, pieces.terms, piece);
-        lobatto_.fit(piece);
+        to_powers(points_, piece);
       }
     }
   }
@@ -88,7 +67,7 @@ class Fitter {
     for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
       double* x = x_ + i * pieces.terms;
       const double width = mesh[i + 1] - mesh[i];
-      for (int j = 0; j < pieces.terms; ++j) x[j] = mesh[i] + lobatto_.fraction(j) * width;
+      for (int j = 0; j < pieces.terms; ++j) x[j] = mesh[i] + (points_[j] + 1) / 2 * width;
       if (may_jump(i)) x[0] += std::min(inside, width / 64);
       if (may_jump(i + 1)) x[pieces.terms - 1] -= std::min(inside, width / 64);
     }
@@ -102,7 +81,7 @@ class Fitter {
   const Function& function_;
   double t_;
   const Model& model_;
-  Lobatto lobatto_;
+  std::vector<double> points_;
   std::vector<double*> outputs_;
   double* x_ = nullptr;
   Buffer values_;

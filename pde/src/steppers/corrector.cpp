@@ -13,13 +13,13 @@ namespace dynacol::detail {
 constexpr double newton_goal = 0.2;
 
 Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed_step)
-    : reached(collocation.measure.scales.size()),
+    : evolves(evolving(collocation.model())),
+      reached(collocation.measure.scales.size()),
       floors(collocation.measure.scales),
       collocation_(collocation),
       history_(history),
       newton_(collocation),
       fixed_step_(fixed_step),
-      evolving_(evolving(collocation.model())),
       velocities_(velocities(collocation)) {}
 
 void Corrector::reset_scales() {
@@ -75,7 +75,7 @@ bool Corrector::solve(const Stage& stage, Sampled& next) {
 // An unknown that does not evolve has no memory. On new lines it jumps by the error in space, however short
 // the step. This is true while the history has levels from before such a jump.
 bool Corrector::just_remeshed() const {
-  return !history_[history_.known() - 1].on_lines && std::ranges::find(evolving_, false) != evolving_.end();
+  return !history_[history_.known() - 1].on_lines && std::ranges::find(evolves, false) != evolves.end();
 }
 
 // The scale of v = u_t for each unit of frequency: an error e in u at frequency w is one of w e in v.
@@ -112,8 +112,8 @@ double Corrector::miss(const double* solution, const double* expected) const {
   constexpr double magnification = 30;
   const double share = just_remeshed() ? 1 / magnification : 1;
   double largest = 0;
-  for (int i = 0; i < std::ssize(evolving_); ++i) {
-    double weight = evolving_[i] ? 1 : share;
+  for (int i = 0; i < std::ssize(evolves); ++i) {
+    double weight = evolves[i] ? 1 : share;
     for (const Velocity& velocity : velocities_) {
       // A frequency w limits a step h only if w h > 0.1. With alpha about 4 / h, that is w > alpha / 40.
       constexpr double slowest = 1.0 / 40;

@@ -64,6 +64,7 @@ class Corrector {
   /// If so: where the last iteration changed most.
   [[nodiscard]] Culprit culprit() const;
 
+  std::vector<bool> evolves;  ///< See `evolving`.
   double origin = 0;
   Range window;  ///< The equations see no time outside it, and so never the far side of a jump.
   std::vector<double> reached;  ///< The largest absolute value so far, of each unknown and scalar.
@@ -79,7 +80,6 @@ class Corrector {
   LevelHistory& history_;
   Newton newton_;
   bool fixed_step_;
-  std::vector<bool> evolving_;
   std::vector<Velocity> velocities_;
   std::vector<Allowance> allowances_;
   double alpha_ = 0;      ///< Of the last stage.

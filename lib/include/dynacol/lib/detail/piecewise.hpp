@@ -47,6 +47,18 @@ struct Piecewise {
 /// The `derivative`-th derivative, at s, of the polynomial with these coefficients.
 [[nodiscard]] double polynomial(std::span<const double> coefficients, double s, int derivative = 0);
 
+/// Turns values at the points s into their interpolant's coefficients of the powers of s (Björck and
+/// Pereyra).
+inline void to_powers(std::span<const double> s, double* c) {
+  const int terms = static_cast<int>(s.size());
+  for (int level = 1; level < terms; ++level) {
+    for (int j = terms - 1; j >= level; --j) c[j] = (c[j] - c[j - 1]) / (s[j] - s[j - level]);
+  }
+  for (int level = terms - 2; level >= 0; --level) {
+    for (int j = level; j + 1 < terms; ++j) c[j] -= s[level] * c[j + 1];
+  }
+}
+
 /// A function to approximate: (unknown, x, derivative, side) -> value.
 using Sampler = std::function<double(int, double, int, Side)>;
 
