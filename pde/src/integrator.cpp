@@ -19,6 +19,7 @@ pde::Solution Integrator::run() {
   } catch (const GaveUp& failure) {
     diagnose(failure, context_, mesh_, trajectory_, time_.to, outcome_);
   }
+  corrector_.warn_of_rounding(outcome_.warnings);
   if (outcome_.statistics.steps > 0) trajectory_.last = state({});
   return pde::Solution(std::make_shared<const Trajectory>(std::move(trajectory_)), std::move(outcome_));
 }

@@ -232,3 +232,36 @@ TEST_CASE("a method that does not exist is refused") {
       pde::solve(held_to(decaying, {0, 1}).equations(heat), {0, 1}, {.method = static_cast<pde::Method>(99)}),
       Contains("method is 99"));
 }
+
+TEST_CASE("a tolerance that rounding overrules in one unknown is warned of, whatever came before") {
+  // d is a small difference of large numbers.
+  const auto flat = [](auto u) { return std::array{u[0].x(), u[1].x()}; };
+  const auto problem = pde::Problem({.unknowns = {{"u"}, {"v"}, {"d"}}, .domain = {0, 1}})
+                           .equations([](auto u) {
+                             return std::array{heat(u[0]), heat(u[1]), u[2] - u[0] + u[1]};
+                           })
+                           .left(flat)
+                           .right(flat)
+                           .initial([](F x) {
+                             return std::array{1e6 + 2 * cos(pi * x), 1e6 + cos(pi * x), cos(pi * x)};
+                           });
+  const auto solution = pde::solve(problem, {0, 0.1}, {.tolerance = 1e-14});
+  REQUIRE(solution.ok());
+  CHECK(solution["d"](0, 0.1) == Approx(std::exp(-0.1 * pi * pi)).margin(1e-4));
+  REQUIRE(solution.warnings.size() > 1);
+  CHECK_THAT(solution.warnings.back(), Contains("rounding errors in d"));
+}
+
+TEST_CASE("water that is let into a dry aquifer follows the similarity solution", "[slow]") {
+  // Boussinesq's problem, whose front is at 1.6161 sqrt(t) (Polubarinova-Kochina). The series is about it.
+  const auto problem = pde::Problem({.unknowns = {{"h"}}, .domain = {0, 1}})
+                           .equations([](F h) { return h.t() == h * h.xx() + h.x() * h.x(); })
+                           .left([](F h) { return h == 1; })
+                           .right([](F h) { return h == 0; })
+                           .initial([](F) { return 0; });
+  const auto solution = pde::solve(problem, {0, 0.25});
+  REQUIRE(solution.ok());
+  const double behind = 1.6161 - 0.75 / 0.5;
+  CHECK(solution(0.75, 0.25)[0] == Approx(1.6161 / 2 * behind - behind * behind / 8).margin(2e-4));
+  CHECK(solution.statistics.steps < 12'000);
+}

@@ -13,7 +13,7 @@ namespace dynacol::detail {
 namespace {
 
 /// A step whose corrector needs more effort than this is too long, and might land on another branch.
-constexpr Effort corrector_effort = {.iterations = 8, .least_damping = 0.3};
+constexpr NewtonPolicy corrector_effort = {.jacobians = 8, .least_damping = 0.3};
 /// An unknown that starts from zero gets as its unit what it would grow to over this share of the range.
 constexpr double first_share = 0.2;
 

@@ -65,7 +65,7 @@ Refiner::Refiner(const std::shared_ptr<const Model>& model, const bvp::Options& 
   statistics_.remeshes = -1;
 }
 
-Demand Refiner::final_demand(Effort effort, int most_intervals) const {
+Demand Refiner::final_demand(NewtonPolicy effort, int most_intervals) const {
   // A singular point gains a factor of 16 or less on each mesh, and may need 1e-30.
   constexpr int most_meshes = 100;
   const double accepted = std::min(top_term_excess, meaningless / tolerance_);
@@ -162,7 +162,7 @@ Ending Refiner::resolve(const Demand& demand) {
   int largest = 0;
   for (int pass = 0, idle = 0; pass < demand.meshes && idle < idle_meshes; ++pass) {
     const Ending ending =
-        solve_here({newton_share * demand.target, demand.effort.iterations, demand.effort.least_damping});
+        solve_here({newton_share * demand.target, demand.effort.jacobians, demand.effort.least_damping});
     if (ending != Ending::done) return ending;
     if (pass > 0 && roughness_ > std::max(demand.accepted, best / 10) && newton.find_zeros()) {
       roughness_ = top_term_errors(solution, system.measure, errors_);

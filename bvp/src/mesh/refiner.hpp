@@ -25,20 +25,14 @@ enum class Ending {
   cancelled,
 };
 
-/// How hard Newton's method tries on each mesh.
-struct Effort {
-  int iterations = 0;        ///< Jacobians.
-  double least_damping = 0;  ///< The shortest share of a correction that it takes.
-};
-
 /// What is asked of a run of meshes. Errors are those of the top terms, in units of the tolerance.
 struct Demand {
   double accepted = 0;  ///< The run ends on a mesh whose errors are below this.
   double target = 0;    ///< New meshes aim for this.
-  Effort effort;
-  int intervals = 0;   ///< The most in a mesh.
-  int meshes = 0;      ///< The most that are tried.
-  bool final = false;  ///< The mesh must also resolve the layers that the solution does not show.
+  NewtonPolicy effort;  ///< Its goal is set from the target.
+  int intervals = 0;    ///< The most in a mesh.
+  int meshes = 0;       ///< The most that are tried.
+  bool final = false;   ///< The mesh must also resolve the layers that the solution does not show.
 };
 
 /// An estimate of the error, in units of the tolerance.
@@ -80,7 +74,7 @@ class Refiner {
   [[nodiscard]] Ending confirm();
 
   /// The demand after which a confirmation usually succeeds.
-  [[nodiscard]] Demand final_demand(Effort effort, int most_intervals) const;
+  [[nodiscard]] Demand final_demand(NewtonPolicy effort, int most_intervals) const;
   /// The tolerance that the errors are in units of.
   [[nodiscard]] double tolerance() const { return tolerance_; }
   /// The errors on the last mesh solved on.
@@ -113,7 +107,7 @@ class Refiner {
 };
 
 /// Enough for a poor guess: Deuflhard's bounds for a highly nonlinear problem.
-inline constexpr Effort full_effort = {.iterations = 50, .least_damping = 1e-4};
+inline constexpr NewtonPolicy full_effort = {.jacobians = 50, .least_damping = 1e-4};
 /// A try that needs more intervals than this may be refining a false solution, so others come first.
 inline constexpr int modest_intervals = 5000;
 /// A problem that magnifies errors by this much cannot be told from a singular one.

@@ -24,7 +24,7 @@ constexpr double tightest_target = 1e-10;
 /// Enough for 30 decades of stiffness, at a tenth of the first step.
 constexpr int most_steps = 400;
 /// A step that needs more than this is too long.
-constexpr Effort step_effort = {.iterations = 14, .least_damping = 0.05};
+constexpr NewtonPolicy step_effort = {.jacobians = 14, .least_damping = 0.05};
 constexpr int step_meshes = 4;
 
 }  // namespace

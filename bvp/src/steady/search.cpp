@@ -148,7 +148,7 @@ Attempt Search::solve() {
 
 Attempt Search::solve_on(const std::vector<double>& mesh) {
   // Newton's method leaves next to nothing, since the mesh's own error is what the user is after.
-  const NewtonPolicy policy = {least_tolerance / refiner_.tolerance(), full_effort.iterations,
+  const NewtonPolicy policy = {least_tolerance / refiner_.tolerance(), full_effort.jacobians,
                                full_effort.least_damping};
   if (const auto guess = first_guess()) {
     make_guess(*model_, *guess, mesh, refiner_.solution);

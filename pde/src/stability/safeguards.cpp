@@ -198,7 +198,6 @@ bool Tails::update(const double* samples, Range time) {
 Safeguards::Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings)
     : degeneracy(context.collocation, duration, warnings),
       context_(context),
-      warnings_(warnings),
       guard_(context.collocation, context.history, context.corrector),
       upwinding_(context.collocation),
       tails_(context.collocation, warnings) {}
@@ -219,12 +218,7 @@ void Safeguards::reject(const StepErrors& errors, int failures) {
   constexpr int trouble = 4;
   if (failures % trouble != 0) return;
   degeneracy.suspect();
-  const auto overruled = std::isfinite(errors.time) ? context_.corrector.respect_rounding() : std::nullopt;
-  if (overruled && !std::exchange(warned_of_rounding_, true)) {
-    warnings_.push_back(fmt::format(
-        "from t = {:.6g}, rounding errors in {} are above the tolerance, which was loosened to suit",
-        context_.corrector.origin + context_.history.now(), context_.collocation.model().name(*overruled)));
-  }
+  if (std::isfinite(errors.time)) context_.corrector.respect_rounding();
 }
 
 }  // namespace dynacol::detail

@@ -95,11 +95,9 @@ class Safeguards {
 
  private:
   StepContext context_;
-  std::vector<std::string>& warnings_;
   Guard guard_;
   Upwinding upwinding_;
   Tails tails_;
-  bool warned_of_rounding_ = false;
 };
 
 }  // namespace dynacol::detail

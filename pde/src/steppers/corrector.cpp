@@ -7,6 +7,8 @@
 #include <cmath>
 #include <limits>
 
+#include <fmt/core.h>
+
 namespace dynacol::detail {
 
 /// The error that Newton's method may leave, in units of the tolerance. DASSL allows a third.
@@ -20,6 +22,7 @@ Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed
       history_(history),
       newton_(collocation),
       fixed_step_(fixed_step),
+      rounding_(floors.size()),
       velocities_(velocities(collocation)) {}
 
 void Corrector::reset_scales() {
@@ -130,18 +133,26 @@ double Corrector::predictor_miss() const {
   return measured ? newton_.record.first : miss(newton_.latest(), newton_.guess());
 }
 
-std::optional<int> Corrector::respect_rounding() {
+void Corrector::respect_rounding() {
   const std::vector<double> errors = newton_.rounding_errors({.alpha = alpha_});
-  std::optional<int> overruled;
-  for (int i = 0; i < std::ssize(floors); ++i) {
-    const double floor = errors[i] / collocation_.measure.tolerances[i];
-    if (!std::isfinite(floor) || floor <= floors[i]) continue;
-    floors[i] = floor;
-    collocation_.measure.scales[i] = std::max(collocation_.measure.scales[i], floor);
-    // The unknown has digits of its own, and the tolerance loses a digit or more.
-    if (reached[i] > 100 * errors[i] && floor > 10 * reached[i]) overruled = i;
+  Measure& measure = collocation_.measure;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    if (std::isfinite(errors[i])) rounding_[i] = std::max(rounding_[i], errors[i]);
+    floors[i] = std::max(floors[i], rounding_[i] / measure.tolerances[i]);
+    measure.scales[i] = std::max(measure.scales[i], floors[i]);
   }
-  return overruled;
+}
+
+void Corrector::warn_of_rounding(std::vector<std::string>& warnings) const {
+  for (int i = 0; i < std::ssize(rounding_); ++i) {
+    // The tolerance has lost a digit or more, in an unknown that is more than rounding errors itself.
+    if (const double share = rounding_[i] / reached[i];
+        share > 10 * collocation_.measure.tolerances[i] && share < 0.1) {
+      warnings.push_back(
+          fmt::format("rounding errors in {} are above the tolerance, which was loosened to {:.0e}",
+                      collocation_.model().name(i), share));
+    }
+  }
 }
 
 Culprit Corrector::culprit() const {

@@ -38,9 +38,10 @@ class Corrector {
   [[nodiscard]] bool solve_damped(const Stage& stage, Sampled& next);
   /// By a few full steps, until one is below `goal` tolerances.
   [[nodiscard]] bool solve_undamped(const Stage& stage, Sampled& next, double goal);
-  /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows. Returns
-  /// an unknown whose true size that overrules, if there is one.
-  std::optional<int> respect_rounding();
+  /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows.
+  void respect_rounding();
+  /// After the run: warns of each unknown whose tolerance that has loosened.
+  void warn_of_rounding(std::vector<std::string>& warnings) const;
   /// Counts the last solution among the scales reached.
   void accept();
   /// Measures by the scales reached and the floors.
@@ -80,6 +81,7 @@ class Corrector {
   LevelHistory& history_;
   Newton newton_;
   bool fixed_step_;
+  std::vector<double> rounding_;  ///< The largest rounding error found in each unknown and scalar.
   std::vector<Velocity> velocities_;
   std::vector<Allowance> allowances_;
   double alpha_ = 0;      ///< Of the last stage.
