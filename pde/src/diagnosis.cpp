@@ -19,19 +19,6 @@ std::string where(const Model& model, Culprit culprit) {
              : model.name(culprit.which);
 }
 
-std::string describe(const Flaw& flaw, const Model& model) {
-  const std::string place =
-      flaw.condition >= 0
-          ? fmt::format("condition {} (counting left, right, then the others)", flaw.condition + 1)
-      : flaw.equation >= model.size()
-          ? fmt::format("an integrand at x = {:.6g}", flaw.x)
-          : fmt::format("the equation for {} at x = {:.6g}", model.name(flaw.equation), flaw.x);
-  return fmt::format(
-      "{}{} is not a finite number. A square root, logarithm or power of a negative, or a division by zero, "
-      "is the likely cause; if the argument only touches zero, guard it, as in sqrt(max(u, 1e-12))",
-      flaw.derivative ? "the derivative of " : "", place);
-}
-
 /// An unknown that has grown hugely and would double again in a tiny share of the time so far.
 std::optional<std::string> blow_up(const StepContext& context, const Trajectory& trajectory) {
   constexpr double huge = 10;
@@ -119,8 +106,12 @@ GaveUp cause(const GaveUp& failure, const StepContext& context, const MeshContro
                         context.options.max_intervals)};
   }
   if (const auto found = blow_up(context, trajectory)) return {Failure::blow_up, *found};
-  if (const auto& flaw = context.corrector.flaw)
-    return {Failure::not_finite, describe(*flaw, context.collocation.model())};
+  if (const auto& flaw = context.corrector.flaw) {
+    return {Failure::not_finite,
+            flaw->text(context.collocation.model()) +
+                ". A square root, logarithm or power of a negative, or a division by zero, is the likely "
+                "cause; if the argument only touches zero, guard it, as in sqrt(max(u, 1e-12))"};
+  }
   if (context.corrector.has_iterate()) {
     if (const auto found = ill_posedness(context.collocation, end - trajectory.time.from))
       return {Failure::ill_posed, "the problem has become ill-posed: " + *found};

@@ -96,7 +96,7 @@ void Integrator::resume(const State& state) {
   corrector_.origin = state.origin;
   corrector_.reached = state.scales;
   corrector_.floors = state.floors;
-  corrector_.reset_scales();
+  std::ranges::transform(state.scales, state.floors, collocation_.measure.scales.begin(), std::ranges::max);
   step_state_ = state.stepping;
   std::for_each(state.levels.rbegin(), state.levels.rend(),
                 [&](const auto& level) { history_.push(*level); });

@@ -5,9 +5,19 @@
 #include <cmath>
 #include <limits>
 
+#include <fmt/core.h>
+
 #include <dynacol/lib/detail/periodic.hpp>
 
 namespace dynacol::detail {
+
+std::string Flaw::text(const Model& model) const {
+  const char* part = derivative ? "a derivative of " : "";
+  if (equation < 0) return fmt::format("{}condition {} is not finite", part, condition + 1);
+  if (equation >= model.size()) return fmt::format("{}an integrand is not finite at x = {:.6g}", part, x);
+  const int number = equation < std::ssize(model.pairing) ? model.pairing[equation] : equation;
+  return fmt::format("{}equation {} is not finite at x = {:.6g}", part, number + 1, x);
+}
 
 Collocation::Collocation(std::shared_ptr<const Model> model, int points, double tolerance,
                          Statistics& statistics, bool moving)

@@ -30,7 +30,6 @@ bool reached_goal(const NewtonPolicy& policy, double correction, double contract
 Newton::Newton(Collocation& collocation)
     : system(collocation),
       least_scales(system.measure.scales),
-      linear_(system.model().linear()),
       floors_(least_scales.size()),
       sizes_(least_scales.size()) {}
 
@@ -154,7 +153,8 @@ Newton::Verdict Newton::converge(const NewtonPolicy& policy, Buffer& samples, Pi
     double correction = correct(samples, pieces);
     if (count == 0 && std::isinf(correction)) return record.flaw ? Verdict::undefined : Verdict::singular;
     if (count == 0) record.first = correction;
-    if (linear_ && factors != Factors::old && std::isfinite(correction)) return Verdict::converged;
+    if (system.model().linear() && factors != Factors::old && std::isfinite(correction))
+      return Verdict::converged;
     if (!policy.near) {
       if (floors_.size() > 1 && correction > 1 && partly_converged()) find_zeros();
       system.raise_scales(from_);

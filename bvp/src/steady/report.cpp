@@ -10,15 +10,6 @@
 namespace dynacol::detail {
 namespace {
 
-std::string describe(const Model& model, const Flaw& flaw) {
-  const char* part = flaw.derivative ? "a derivative of " : "";
-  if (flaw.equation < 0) return fmt::format("{}condition {} is not finite", part, flaw.condition + 1);
-  if (flaw.equation >= model.size())
-    return fmt::format("{}an integrand is not finite at x = {:.6g}", part, flaw.x);
-  const int number = flaw.equation < std::ssize(model.pairing) ? model.pairing[flaw.equation] : flaw.equation;
-  return fmt::format("{}equation {} is not finite at x = {:.6g}", part, number + 1, flaw.x);
-}
-
 std::string why_diverged(const Search& search, const bvp::Options& options) {
   if (!options.mesh.empty()) {
     return "Newton's method does not converge on the given mesh; refine it, or give a better "
@@ -41,7 +32,7 @@ std::string why_failed(const Search& search, const Attempt& attempt, const bvp::
   switch (attempt.ending) {
     case Ending::undefined:
       return fmt::format("{}; give a guess at which it is, or mend the equations",
-                         describe(model, attempt.flaw.value_or(Flaw{.condition = 0})));
+                         attempt.flaw.value_or(Flaw{.condition = 0}).text(model));
     case Ending::singular:
       return "the problem is singular, at the guess if it is not linear: it has no solution, or many; check "
              "that the conditions fix the solution, or give another guess";

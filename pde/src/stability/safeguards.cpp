@@ -38,16 +38,19 @@ Extremes ratios(const Collocation& collocation, const LeadingTerms& terms) {
 
 }  // namespace
 
-bool Upwinding::update() {
+// Gauss collocation of an odd order damps nothing: a mismatch at one end, or the trace of an old mesh,
+// spreads over the whole domain and stays. So where the last Jacobian's waves run one way, the collocation
+// leans upwind. True if a direction changed, which voids the factors.
+bool Safeguards::lean_upwind() {
   // A speed that is this much smaller than the largest is a rounding error or an undershoot of zero.
   constexpr double negligible = 1e-4;
   bool changed = false;
   for (const LeadingTerms& terms : odd_) {
-    const auto [low, high] = ratios(collocation_, terms);
+    const auto [low, high] = ratios(context_.collocation, terms);
     const int direction = low >= -negligible * high && high > 0  ? 1
                           : high <= -negligible * low && low < 0 ? -1
                                                                  : 0;
-    changed = collocation_.lean(terms.unknown, direction) || changed;
+    changed = context_.collocation.lean(terms.unknown, direction) || changed;
   }
   return changed;
 }
@@ -199,18 +202,18 @@ Safeguards::Safeguards(const StepContext& context, double duration, std::vector<
     : degeneracy(context.collocation, duration, warnings),
       context_(context),
       guard_(context.collocation, context.history, context.corrector),
-      upwinding_(context.collocation),
+      odd_(decoupled(context.collocation, {1, 3})),
       tails_(context.collocation, warnings) {}
 
 bool Safeguards::start(Range left) {
-  upwinding_.update();
+  lean_upwind();
   return tails_.update(context_.history[0].samples.data(), left);
 }
 
 void Safeguards::accept(Range left) {
   LevelHistory& history = context_.history;
   if (context_.state.age % rest == 1) tails_.update(history[0].samples.data(), left);
-  if (upwinding_.update()) history.set_lines(history.mesh(), history.velocity());
+  if (lean_upwind()) history.set_lines(history.mesh(), history.velocity());
 }
 
 void Safeguards::reject(const StepErrors& errors, int failures) {

@@ -10,20 +10,6 @@
 
 namespace dynacol::detail {
 
-/// Gauss collocation of an odd order damps nothing: a mismatch at one end, or the trace of an old mesh,
-/// spreads over the whole domain and stays. Where waves run one way, this has the collocation lean upwind.
-class Upwinding {
- public:
-  explicit Upwinding(Collocation& collocation)
-      : collocation_(collocation), odd_(decoupled(collocation, {1, 3})) {}
-  /// Goes by the last Jacobian. True if a direction changed, which voids the factors.
-  bool update();
-
- private:
-  Collocation& collocation_;
-  std::vector<LeadingTerms> odd_;
-};
-
 /// Where diffusion vanishes with the solution, the solution has a corner that no mesh resolves, and the least
 /// undershoot diffuses backwards. This adds a uniform diffusion of about the tolerance times the largest.
 class Degeneracy {
@@ -94,9 +80,11 @@ class Safeguards {
   Degeneracy degeneracy;
 
  private:
+  bool lean_upwind();
+
   StepContext context_;
   Guard guard_;
-  Upwinding upwinding_;
+  std::vector<LeadingTerms> odd_;  ///< The decoupled unknowns of odd order.
   Tails tails_;
 };
 

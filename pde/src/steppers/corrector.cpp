@@ -25,11 +25,6 @@ Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed
       rounding_(floors.size()),
       velocities_(velocities(collocation)) {}
 
-void Corrector::reset_scales() {
-  for (std::size_t i = 0; i < floors.size(); ++i)
-    collocation_.measure.scales[i] = newton_.least_scales[i] = std::max(reached[i], floors[i]);
-}
-
 void Corrector::accept() {
   for (std::size_t i = 0; i < reached.size(); ++i) reached[i] = std::max(reached[i], newton_.sizes()[i]);
 }

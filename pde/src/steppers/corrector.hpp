@@ -44,8 +44,6 @@ class Corrector {
   void warn_of_rounding(std::vector<std::string>& warnings) const;
   /// Counts the last solution among the scales reached.
   void accept();
-  /// Measures by the scales reached and the floors.
-  void reset_scales();
 
   /// Whether factorizing costs so much more than an iteration that steps should be kept equal to spare it.
   [[nodiscard]] bool reuse_pays() const { return collocation_.model().size() > 1 && !history_.moves(); }

@@ -19,6 +19,9 @@ struct Flaw {
   int condition = -1;  ///< Or -1, for an equation.
   double x = 0;        ///< For an equation.
   bool derivative = false;
+
+  /// For a person. Conditions are counted left, right, then the others.
+  [[nodiscard]] std::string text(const Model& model) const;
 };
 
 /// A model collocated on a mesh: its residuals, their Jacobian, and the linear solve of Newton's method.

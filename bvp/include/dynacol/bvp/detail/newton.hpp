@@ -102,7 +102,6 @@ class Newton {
   void disturb(Probe probe);
   [[nodiscard]] std::vector<double> response(Probe probe);
 
-  bool linear_;
   bool disturbed_ = false;  ///< The collocation's residuals are no longer those at `from_`.
   double damping_ = 1;
   std::vector<double> floors_, sizes_;
