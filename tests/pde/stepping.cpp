@@ -265,3 +265,27 @@ TEST_CASE("water that is let into a dry aquifer follows the similarity solution"
   CHECK(solution(0.75, 0.25)[0] == Approx(1.6161 / 2 * behind - behind * behind / 8).margin(2e-4));
   CHECK(solution.statistics.steps < 12'000);
 }
+
+TEST_CASE("a thin shock that sheds a weak wave travels in few steps, at its speed", "[slow]") {
+  // An isothermal gas, at Mach number 2.
+  constexpr double nu = 1e-6;
+  const auto problem = pde::Problem({.unknowns = {{"r"}, {"m"}}, .domain = {0, 1}})
+                           .equations([](F u) {
+                             return std::array{u[0].t() + u[1].x() == nu * u[0].xx(),
+                                               u[1].t() + dx(u[1] * u[1] / u[0] + u[0]) == nu * u[1].xx()};
+                           })
+                           .left([](F u) {
+                             return std::array{u[0] == 4, u[1] == 6};
+                           })
+                           .right([](F u) {
+                             return std::array{u[0].x(), u[1]};
+                           })
+                           .initial([](F x) {
+                             const F behind = (1 - tanh((x - 0.2) / (2 * nu))) / 2;
+                             return std::array{1 + 3 * behind, 6 * behind};
+                           });
+  const auto solution = solved(problem, {0, 0.3});
+  CHECK(solution["r"](0.8 - 100 * nu, 0.3) == Approx(4).epsilon(1e-4));
+  CHECK(solution["r"](0.8 + 100 * nu, 0.3) == Approx(1).epsilon(1e-4));
+  CHECK(solution.statistics.steps < 600);
+}

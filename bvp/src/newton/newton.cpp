@@ -115,7 +115,15 @@ Newton::Step Newton::damped_step(const NewtonPolicy& policy, double correction, 
     const double simplified = correct(next, pieces);
     if (damping_ == 1) {
       if (ends[0] == guess_.data()) record.second = simplified;
-      if (reached_goal(policy, simplified, simplified / correction)) return Step::converged;
+      const double ratio = simplified / correction;
+      if (reached_goal(policy, simplified, ratio)) return Step::converged;
+      // Where one more correction should do, it is made with the same factors.
+      if (reached_goal(policy, 2 * ratio * simplified, 2 * ratio)) {
+        advance(next);
+        system.evaluate(from_);
+        const double third = correct(next, pieces);
+        return reached_goal(policy, third, third / simplified) ? Step::converged : Step::taken;
+      }
     }
     set_scales(ends[0]);
     system.raise_scales(ends[1]);

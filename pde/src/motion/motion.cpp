@@ -9,11 +9,13 @@
 namespace dynacol::detail {
 namespace {
 
-/// New lines cost resampling and remeshing. They pay once they cut the change along lines to this share.
+/// Moving costs resampling and remeshing. It pays once it cuts the change along lines to this share...
 constexpr double worth_moving = 0.25;
+/// ...and other lines pay once they cut it to this share of the present lines'.
+constexpr double worth_turning = 0.5;
 /// Features lower than this share of the scale are dragged along rather than followed. The lower it is, the
-/// more lines rush into a shock. The cost is flat from 0.01 to 0.025.
-constexpr double least_feature = 0.02;
+/// more lines rush into a shock. But the weak waves that a shock sheds must be followed.
+constexpr double least_feature = 0.01;
 
 bool reads_points(const Function* function) {
   return function != nullptr && std::ranges::any_of(function->shape().inputs, [](const Input& input) {
@@ -203,7 +205,7 @@ bool Motion::choose(int count, bool free, double step) {
   const double still = history_.moves() ? change(nullptr) : present;
   // To start moving, the strain counts too.
   const double straining = history_.moves() ? 0 : strain() / 2;
-  if (std::hypot(best, straining) < worth_moving * still) return free || best < worth_moving * present;
+  if (std::hypot(best, straining) < worth_moving * still) return free || best < worth_turning * present;
   std::ranges::fill(velocity_, 0);
   return history_.moves() && (free || present > still);
 }

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <utility>
 
-#include "stepper.hpp"
+#include "runge_kutta.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -132,7 +132,12 @@ class Bdf final : public Stepper {
   Buffer predicted_;
 };
 
-std::unique_ptr<Stepper> make_bdf(const StepContext& context) { return std::make_unique<Bdf>(context); }
+std::unique_ptr<Stepper> make_bdf(const StepContext& context) {
+  std::unique_ptr<Stepper> bdf = std::make_unique<Bdf>(context);
+  const bool free =
+      context.options.method == pde::Method::automatic && context.options.order == 0 && !context.fixed_step();
+  return free ? with_esdirk_spells(context, std::move(bdf)) : std::move(bdf);
+}
 
 }  // namespace
 

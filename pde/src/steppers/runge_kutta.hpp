@@ -19,5 +19,10 @@ struct Tableau {
 };
 
 [[nodiscard]] std::unique_ptr<Stepper> make_runge_kutta(const StepContext& context, const Tableau& tableau);
+/// The formula of esdirk.cpp.
+[[nodiscard]] Tableau esdirk_tableau(double error_margin);
+/// See alternating.cpp.
+[[nodiscard]] std::unique_ptr<Stepper> with_esdirk_spells(const StepContext& context,
+                                                          std::unique_ptr<Stepper> bdf);
 
 }  // namespace dynacol::detail
