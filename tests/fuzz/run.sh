@@ -24,7 +24,7 @@ for target in expression table file; do
   case $target in
     expression) grep -oh '= [^"]*"[],]' problems/examples/*.toml | sed 's/^= //; s/".$//' | split -l 1 - "$corpus/" ;;
     table) cp problems/examples/*.csv "$corpus" ;;
-    file) cp problems/examples/*.toml tests/data/*.toml "$corpus" ;;
+    file) cp --backup=numbered problems/examples/*.toml tests/data/*.toml "$corpus" ;;
   esac
   "$out/$target" "$corpus" -dict=tests/fuzz/words.dict -artifact_prefix="$out/$target-" -verbosity=0 -print_funcs=0 \
     -seed=1 -runs=10000 -max_len=2048 -timeout=20 "$@"

@@ -1,12 +1,12 @@
 // How a boundary value problem is stated in C++.
 #pragma once
 
-#include <dynacol/model/basic_problem.hpp>
+#include <dynacol/model/detail/basic_problem.hpp>
 
 namespace dynacol::bvp {
 
-/// A boundary value problem. BasicProblem has its other methods.
-class Problem : public BasicProblem<Problem, false> {
+/// A boundary value problem. Its other methods, such as `equations`, are described in its base class.
+class Problem : public detail::basic::BasicProblem<Problem, false> {
  public:
   using BasicProblem::BasicProblem;
 

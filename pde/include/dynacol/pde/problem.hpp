@@ -1,12 +1,12 @@
 // How a time-dependent problem is stated in C++.
 #pragma once
 
-#include <dynacol/model/basic_problem.hpp>
+#include <dynacol/model/detail/basic_problem.hpp>
 
 namespace dynacol::pde {
 
-/// A time-dependent problem. BasicProblem has its other methods.
-class Problem : public BasicProblem<Problem, true> {
+/// A time-dependent problem. Its other methods, such as `equations`, are described in its base class.
+class Problem : public detail::basic::BasicProblem<Problem, true> {
  public:
   using BasicProblem::BasicProblem;
   using BasicProblem::model;

@@ -11,7 +11,8 @@
 #include <dynacol/model/formula.hpp>
 #include <dynacol/model/outline.hpp>
 
-namespace dynacol {
+// The namespace holds nothing else, so that a call on a problem finds no function of the library's own by it.
+namespace dynacol::detail::basic {
 
 /// Each method returns a new problem, so that calls chain; copies are cheap. Lambdas are given `t` only if
 /// the problem is `timed`.
@@ -61,11 +62,11 @@ class BasicProblem {
 
   /// Adds places where the equations jump. Those in tests of an `auto x` are found without it.
   [[nodiscard]] Problem jumps_in_x(const std::vector<double>& places) const {
-    return Problem(std::in_place, builder_.with(detail::engine::Marks::jumps_in_x, places));
+    return Problem(std::in_place, builder_.with(engine::Marks::jumps_in_x, places));
   }
   /// Adds places of features narrower than 1e-4 of the domain, which the first mesh could miss.
   [[nodiscard]] Problem hints(const std::vector<double>& places) const {
-    return Problem(std::in_place, builder_.with(detail::engine::Marks::hints, places));
+    return Problem(std::in_place, builder_.with(engine::Marks::hints, places));
   }
 
   /// The same problem, with other values for some of its named parameters. Throws InputError for other names.
@@ -76,25 +77,24 @@ class BasicProblem {
   [[nodiscard]] std::map<std::string, double> parameters() const { return builder_.parameters(); }
 
   /// For the library's use. The tag keeps braces that are meant for an Outline from matching this too.
-  BasicProblem(std::in_place_t, detail::engine::ProblemBuilder builder) : builder_(std::move(builder)) {}
+  BasicProblem(std::in_place_t, engine::ProblemBuilder builder) : builder_(std::move(builder)) {}
   /// For the library's use.
-  explicit BasicProblem(std::shared_ptr<const detail::Model> model) : builder_(std::move(model)) {}
+  explicit BasicProblem(std::shared_ptr<const Model> model) : builder_(std::move(model)) {}
   /// For the library's use.
-  [[nodiscard]] std::shared_ptr<const detail::Model> model() const { return builder_.model(); }
+  [[nodiscard]] std::shared_ptr<const Model> model() const { return builder_.model(); }
 
  protected:
-  using Role = detail::engine::Role;
-  using Signature = detail::engine::Signature;
+  using Role = engine::Role;
+  using Signature = engine::Signature;
   static constexpr Signature at_end = {.x = true, .t = timed, .u = true, .x_optional = timed};
   static constexpr Signature once = {.t = timed, .u = true};
 
   template <Signature given, bool test = false, class Lambda>
   [[nodiscard]] Problem add(Role role, Lambda lambda, double place = 0) const {
-    return Problem(std::in_place,
-                   builder_.with(role, detail::engine::wrap<given, test>(std::move(lambda)), place));
+    return Problem(std::in_place, builder_.with(role, engine::wrap<given, test>(std::move(lambda)), place));
   }
 
-  detail::engine::ProblemBuilder builder_;
+  engine::ProblemBuilder builder_;
 };
 
-}  // namespace dynacol
+}  // namespace dynacol::detail::basic
