@@ -1,5 +1,5 @@
 dynacol_library(model)
-target_link_libraries(dynacol_model PUBLIC dynacol::math PRIVATE fmt::fmt)
+target_link_libraries(dynacol_model PUBLIC dynacol::math PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
 
 # The inner loop is compiled once for each instruction set, and chosen at run time.
 set_property(SOURCE src/machine/kernel_baseline.cpp src/machine/kernel_avx2.cpp src/machine/kernel_avx512.cpp

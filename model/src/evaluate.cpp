@@ -1,4 +1,4 @@
-// Evaluates functions on a solution, with integrals by Gauss quadrature, and measures true errors.
+// Evaluates functions on a solution, and measures true errors.
 
 #include <dynacol/model/detail/evaluate.hpp>
 
@@ -7,8 +7,9 @@
 #include <limits>
 
 #include <dynacol/lib/detail/buffer.hpp>
-#include <dynacol/lib/detail/gauss.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
+
+#include "features/quadrature.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -40,27 +41,6 @@ Table read_inputs(const Function& function, std::span<const double> x, const Ins
     }
   }
   return inputs;
-}
-
-std::vector<double> integrate(const Model& model, const Instant& instant) {
-  const auto& mesh = instant.value.mesh();
-  const Rule& rule = gauss(max_terms);
-  std::vector<double> x;
-  std::vector<double> weights;
-  for (std::size_t i = 0; i + 1 < mesh.size(); ++i) {
-    for (int q = 0; q < max_terms; ++q) {
-      x.push_back(std::lerp(mesh[i], mesh[i + 1], (rule.points[q] + 1) / 2));
-      weights.push_back(rule.weights[q] * (mesh[i + 1] - mesh[i]) / 2);
-    }
-  }
-  std::vector<double> integrals(model.integrals(), 0.0);
-  const auto values =
-      evaluate(*model.equations, x, instant.t, read_inputs(*model.equations, x, instant, integrals));
-  for (int j = 0; j < model.integrals(); ++j) {
-    for (std::size_t p = 0; p < x.size(); ++p)
-      integrals[j] += weights[p] * values.outputs[model.size() + j][p];
-  }
-  return integrals;
 }
 
 }  // namespace

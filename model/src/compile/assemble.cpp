@@ -7,6 +7,7 @@
 
 #include <dynacol/model/detail/program.hpp>
 
+#include "features/switches.hpp"
 #include "stages.hpp"
 
 namespace dynacol::detail::engine {
@@ -24,16 +25,26 @@ class Numbering {
     });
   }
 
-  std::shared_ptr<const Function> function(std::vector<Node> nodes) {
+  /// The first `located` nodes are residuals, whose switches in x alone or t alone are dealt with already.
+  std::shared_ptr<const Function> function(std::vector<Node> nodes, std::size_t located = 0) {
     for (Node& node : nodes) node = (*this)(node);
-    return std::make_shared<Machine>(graph_, nodes);
+    const std::span<const Node> all = nodes;
+    return std::make_shared<Machine>(graph_, nodes,
+                                     list_switches(graph_, all.subspan(located), all.first(located)));
+  }
+
+  /// The last switch of a test is its own value.
+  std::shared_ptr<const Function> test(Node node) {
+    node = (*this)(node);
+    const Node sign = graph_.apply(Op::sign, node);
+    return std::make_shared<Machine>(graph_, std::span(&node, 1), list_switches(graph_, {&sign, 1}));
   }
 
   /// Call it last: it appends the integrands of all that came before.
   std::shared_ptr<const Function> equations(std::vector<Node> nodes) {
     for (const Node node : nodes) (*this)(node);
     nodes.insert(nodes.end(), integrands_.begin(), integrands_.end());
-    return function(nodes);
+    return function(nodes, nodes.size() - integrands_.size());
   }
 
  private:
@@ -112,10 +123,12 @@ bool update(const FeatureSearch& search, const Graph& graph, const std::vector<P
 void assemble(Calculus& calculus, const Description& problem, Model& model) {
   Numbering numbering(calculus.graph, model);
   const auto function = [&](const std::vector<Node>& list) {
-    return list.empty() || list[0] == no_node ? nullptr : numbering.function(list);
+    return list.empty() ? nullptr : std::make_shared<Machine>(calculus.graph, list);
   };
-  model.conditions = function(problem.conditions);
-  model.stop_when = blame({Item::Part::stop_when}, [&] { return function({problem.stop_when}); });
+  if (!problem.conditions.empty())
+    model.conditions = numbering.function(problem.conditions, problem.conditions.size());
+  if (problem.stop_when != no_node)
+    model.stop_when = blame({Item::Part::stop_when}, [&] { return numbering.test(problem.stop_when); });
   model.start = function(problem.start);
   model.exact = function(problem.exact);
   model.equations = numbering.equations(problem.equations);

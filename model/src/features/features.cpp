@@ -9,6 +9,8 @@
 #include <set>
 #include <utility>
 
+#include "switches.hpp"
+
 namespace dynacol::detail::engine {
 namespace {
 
@@ -18,19 +20,6 @@ constexpr double least_sharpness = 10;
 constexpr double gentle_wave = 100;
 
 bool bends(Op op) { return op == Op::abs || op == Op::min || op == Op::max || op == Op::table; }
-
-/// The points of a table at which its slope changes.
-std::vector<double> corners(const Rows& rows) {
-  std::vector<double> found;
-  double before = 0;
-  for (const double point : rows.points) {
-    const double after = rows.slope(point);
-    constexpr double rounding = 1e-12;
-    if (std::abs(after - before) > rounding * std::abs(before)) found.push_back(point);
-    before = after;
-  }
-  return found;
-}
 
 class Search {
  public:

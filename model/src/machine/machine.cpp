@@ -5,6 +5,7 @@
 #include <dynacol/lib/detail/kernels.hpp>
 #include <dynacol/lib/detail/meter.hpp>
 #include <dynacol/model/detail/program.hpp>
+#include <dynacol/model/detail/switches.hpp>
 
 #include "kernel.hpp"
 
@@ -42,7 +43,8 @@ double run_scalar(const Instruction& instruction, double a, double b, double c) 
 }
 
 // The scratch space holds the registers, then a pointer or a value for each slot, then a source's numbers.
-Machine::Machine(Graph& graph, std::span<const Node> outputs) {
+Machine::Machine(Graph& graph, std::span<const Node> outputs, std::shared_ptr<const Switches> switches)
+    : switches_(std::move(switches)) {
   Program program = make_program(graph, outputs);
   const int fitting = cache_doubles / (program.registers + 1) / batch_multiple * batch_multiple;
   block_ = std::clamp(fitting, shortest_block, longest_block);
@@ -57,6 +59,11 @@ Machine::Machine(const Machine& other, std::span<const Term> terms)
     : program_(other.program_), block_(other.block_) {
   for (const Node node : program_->constants)
     constants_.insert(constants_.end(), batch_multiple, terms[node].value);
+  if (!other.switches_) return;
+  Switches switches = *other.switches_;
+  for (auto* function : {&switches.arguments, &switches.sizes})
+    *function = std::make_shared<Machine>(static_cast<const Machine&>(**function), terms);
+  switches_ = std::make_shared<const Switches>(std::move(switches));
 }
 
 void Machine::evaluate(const Batch& batch) const {

@@ -57,6 +57,8 @@ struct Shape {
   bool linear = false;      ///< True promises that no Entry depends on an Input.
 };
 
+struct Switches;
+
 /// Residuals or known functions, compiled from lambdas or from a file's text.
 class Function {
  public:
@@ -68,6 +70,8 @@ class Function {
   [[nodiscard]] virtual const Shape& shape() const = 0;
   /// Allocates nothing and may run in several threads at once. Outside its domain it gives NaN.
   virtual void evaluate(const Batch& batch) const = 0;
+  /// Where it jumps, bends or peaks (switches.hpp). Null if it has no such place, or does not know them.
+  [[nodiscard]] virtual const Switches* switches() const { return nullptr; }
 };
 
 }  // namespace dynacol::detail

@@ -39,12 +39,13 @@ struct Program {
 /// Runs a program, with the widest vector instructions that the processor has.
 class Machine final : public Function {
  public:
-  Machine(Graph& graph, std::span<const Node> outputs);
+  Machine(Graph& graph, std::span<const Node> outputs, std::shared_ptr<const Switches> switches = {});
   /// The same program with other constants, from `Graph::terms`.
   Machine(const Machine& other, std::span<const Term> terms);
 
   [[nodiscard]] const Shape& shape() const override { return program_->shape; }
   void evaluate(const Batch& batch) const override;
+  [[nodiscard]] const Switches* switches() const override { return switches_.get(); }
   [[nodiscard]] double constant(std::size_t i) const { return constants_[i * batch_multiple]; }
   [[nodiscard]] const Program& program() const { return *program_; }
 
@@ -52,6 +53,7 @@ class Machine final : public Function {
   void evaluate_point(const Batch& batch) const;
 
   std::shared_ptr<const Program> program_;
+  std::shared_ptr<const Switches> switches_;
   int block_ = 0;
   std::vector<double> constants_;  // Each is repeated to fill a vector.
 };
