@@ -72,6 +72,7 @@ void choose_method(const Request& request, Run& run) {
   const auto methods = detail::method_names();
   pde.method = static_cast<pde::Method>(std::ranges::find(methods, request.method) - methods.begin());
   pde.move_mesh = !request.still_mesh;
+  pde.estimate = !request.no_estimate;
   pde.max_steps = request.max_steps;
   if (const auto limit = request.max_intervals) {
     require(*limit >= 1 && *limit <= most_intervals, "--max-intervals", *limit,
@@ -94,10 +95,17 @@ Flags Request::flags() {
        fmt::format("The formula in time: {}", fmt::join(detail::method_names(), ", ")),
        detail::method_names()},
       {"--still-mesh", &still_mesh, "Mesh points do not travel within a time step"},
+      {"--no-estimate", &no_estimate, "In time: leaves out the estimate of the true error, and so never tightens"},
       {"--collocation-points K", &collocation_points, "Gauss points in each interval; default: chosen"},
       {"--max-intervals N", &max_intervals, "Give up if the mesh needs more"},
       {"--max-steps N", &max_steps, "Give up if the run needs more"},
   };
+}
+
+detail::Report report_of(const Run& run) {
+  detail::Report report{detail::columns_of(run.columns.model, run.columns.names, run.columns.function), run.x};
+  std::ranges::sort(report.x);
+  return report;
 }
 
 Run prepare(const Request& request) {

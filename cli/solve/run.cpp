@@ -6,6 +6,8 @@
 
 #include <dynacol/model/detail/description.hpp>
 
+#include <dynacol/pde/detail/accuracy.hpp>
+
 #include "solve.hpp"
 
 namespace dynacol::command {
@@ -16,11 +18,12 @@ double solve_once(Run& run, const Features& features) {
   run.pde.reset();
   run.bvp.reset();
   run.meshes.clear();
+  const detail::Report report = report_of(run);
   const auto start = std::chrono::steady_clock::now();
   try {
     if (std::ranges::none_of(features, [&](const auto& feature) { return feature->solve(run); })) {
       if (run.file.time_dependent()) {
-        run.pde = pde::solve(run.file.pde(), run.file.time(), run.pde_options);
+        run.pde = detail::solve(run.file.pde(), run.file.time(), run.pde_options, report);
       } else {
         run.bvp = bvp::solve(run.file.bvp(), run.bvp_options);
       }
@@ -85,6 +88,7 @@ void add_figures(Run& run) {
   summary["factorizations"] = statistics.factorizations;
   summary["evaluations"] = statistics.evaluations;
   summary["seconds"] = statistics.seconds;
+  if (run.pde && run.pde_options.estimate) summary["error_estimate"] = run.pde->error_estimate;
   if (run.bvp) summary["error_estimate"] = run.bvp->error_estimate;
   if (const auto error = true_error(run)) summary["true_error"] = *error;
 }

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include <dynacol/bvp/detail/columns.hpp>
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/solve.hpp>
 #include <dynacol/plots/detail/figure.hpp>
@@ -30,6 +31,7 @@ struct Request {
   std::string columns;
   std::string method = "auto";
   bool still_mesh = false;
+  bool no_estimate = false;
   int collocation_points = 0;
   std::optional<double> max_intervals;
   std::int64_t max_steps = pde::Options().max_steps;
@@ -86,6 +88,9 @@ using Features = std::vector<std::unique_ptr<Feature>>;
 [[nodiscard]] Run prepare(const Request& request);
 /// The same for a file that is already read.
 [[nodiscard]] Run prepare(const Request& request, const problems::File& file);
+/// The columns and the points whose error counts.
+[[nodiscard]] detail::Report report_of(const Run& run);
+
 /// Makes the solve keep what `draw` needs.
 void keep_for_pictures(Run& run);
 /// Solves, by a feature or plainly, lets the features finish, and completes the summary.

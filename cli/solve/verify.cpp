@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include <dynacol/estimators/detail/compare.hpp>
+#include <dynacol/estimators/detail/verify.hpp>
 #include <dynacol/lib/detail/files.hpp>
 #include <dynacol/plots/detail/figure.hpp>
 
@@ -130,6 +130,7 @@ class Verify : public Feature {
 
   void prepare(Run& run) override {
     run.verify = asked_;
+    if (asked_ && !run.pde_options.estimate) throw InputError("--verify needs the estimate, so it cannot go with --no-estimate");
     if (table_.empty()) return;
     if (!asked_) throw InputError("--error-csv needs --verify");
     run.outputs.push_back(table_);
@@ -137,7 +138,7 @@ class Verify : public Feature {
 
   bool solve(Run& run) override {
     if (!asked_) return false;
-    const auto columns = detail::columns_of(run.columns.model, run.columns.names, run.columns.function);
+    const detail::Report columns = report_of(run);
     if (run.file.time_dependent()) {
       auto verified = detail::verify(run.file.pde(), run.file.time(), run.pde_options, columns);
       estimate_ = verified.error_estimate;
@@ -161,6 +162,7 @@ class Verify : public Feature {
       run.report += fmt::format("verified: estimated true error {:.1e}, from {} solves\n", estimate_,
                                 found_.tolerances.size());
     }
+    if (timed) detail::chart(*run.pde, report_of(run), found_);
     if (!table_.empty()) write_table(found_, timed, table_);
     if (found_.times.empty()) return;
     const double tolerance = timed ? run.pde_options.tolerance : run.bvp_options.tolerance;

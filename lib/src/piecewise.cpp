@@ -49,6 +49,16 @@ double Piecewise::value_on(int interval, int unknown, double x, int derivative) 
   return result;
 }
 
+void Piecewise::clear() {
+  std::ranges::fill(coefficients, 0);
+  std::ranges::fill(scalars, 0);
+}
+
+void Piecewise::add(double weight, const Piecewise& term) {
+  for (std::size_t c = 0; c < coefficients.size(); ++c) coefficients[c] += weight * term.coefficients[c];
+  for (std::size_t s = 0; s < scalars.size(); ++s) scalars[s] += weight * term.scalars[s];
+}
+
 double Piecewise::magnitude(int unknown) const {
   double largest = 0;
   for (int i = 0; i < intervals(); ++i) {

@@ -34,6 +34,7 @@ void Integrator::step() {
 
   if (errors.acceptable()) {
     Span& span = new_span();
+    span.error = errors.time * options_.tolerance;
     control_->accept(t - from, errors, stepper_->accept(errors.time, span));
     safeguards_.accept({corrector_.origin + t, time_.to});
     mesh_.accept(errors, static_cast<int>(span.levels.size()));
@@ -51,6 +52,7 @@ Span& Integrator::new_span() {
   Span& span = keep_last_ ? trajectory_.spans.emplace_back() : trajectory_.spans.back();
   span.origin = corrector_.origin;
   span.from = history_.now();
+  span.error = 0;
   return span;
 }
 

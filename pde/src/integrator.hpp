@@ -15,8 +15,9 @@ namespace dynacol::detail {
 /// One run: the time loop, and all that it drives.
 class Integrator {
  public:
-  /// The options have been checked, and outlive it.
-  Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points);
+  /// The options have been checked, and outlive it. Their tolerance, and the model's, are those of the steps:
+  /// `tightening` times the ones that were asked for.
+  Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points, double tightening);
 
   /// Runs to the end, or until it is stopped or gives up.
   [[nodiscard]] pde::Solution run();
@@ -48,11 +49,13 @@ class Integrator {
   FloatingMode mode_{FloatingMode::flushing()};
   Range time_;
   const pde::Options& options_;
+  double tightening_;
   Outcome outcome_;
   Trajectory trajectory_;
   Collocation collocation_;
   LevelHistory history_;
   Corrector corrector_;
+  CarriedError carried_;
   Sampled next_;
   StepState step_state_;
   StepContext context_;

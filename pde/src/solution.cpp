@@ -11,16 +11,14 @@
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/detail/trajectory.hpp>
 
-namespace dynacol::pde {
+namespace dynacol::detail {
 namespace {
-
-using detail::Span;
-using detail::Trajectory;
 
 /// Times that differ by no more than this are one time, rounded in two ways.
 double rounding(double t) { return 4 * std::numeric_limits<double>::epsilon() * std::abs(t); }
 
-/// The first step that holds t.
+}  // namespace
+
 const Span& span_at(const Trajectory& trajectory, double t) {
   const Range time = trajectory.time;
   if (!(t >= time.from && t <= time.to + rounding(t)) || trajectory.spans.empty()) {
@@ -39,12 +37,22 @@ const Span& span_at(const Trajectory& trajectory, double t) {
   return *found;
 }
 
+double time_in(const Span& span, double t) {
+  return t >= span.end() - rounding(t) ? span.levels.front()->t : std::max(t - span.origin, span.from);
+}
+
+}  // namespace dynacol::detail
+
+namespace dynacol::pde {
+namespace {
+
+using detail::Span;
+using detail::Trajectory;
+
 Profile profile_at(const Trajectory& trajectory, double t, bool rate) {
   const Span& span = span_at(trajectory, t);
-  const double end = span.levels.front()->t;
-  const double since = t >= span.end() - rounding(t) ? end : std::max(t - span.origin, span.from);
   return Profile(
-      std::make_shared<const detail::Piecewise>(interpolate(span, *trajectory.model, since, rate)));
+      std::make_shared<const detail::Piecewise>(interpolate(span, *trajectory.model, time_in(span, t), rate)));
 }
 
 /// Callers loop over x at one time, so each thread keeps the last profile that it was asked for.

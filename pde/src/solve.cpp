@@ -1,21 +1,25 @@
-// The entry to the time-dependent solver: checks the options, and chooses the number of collocation points.
+// Sets up one run of the time-dependent solver: checks the options, and chooses the number of collocation points.
 
 #include <dynacol/pde/solve.hpp>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 #include <fmt/core.h>
 
 #include <dynacol/bvp/detail/options.hpp>
+#include <dynacol/bvp/detail/tightening.hpp>
+#include <dynacol/pde/detail/accuracy.hpp>
 
 #include "integrator.hpp"
 
-namespace dynacol::pde {
+namespace dynacol::detail {
 namespace {
 
-using detail::Model;
+using pde::History;
+using pde::Method;
+using pde::Options;
+using pde::Start;
 
 void check_time(Range time, const Options& options) {
   if (!std::isfinite(time.to - time.from) || time.from >= time.to) {
@@ -44,7 +48,7 @@ void check_method(const Model& model, Range time, const Options& options) {
     throw InputError(fmt::format("step is {}, so the run would take more than max_steps, {}", options.step,
                                  options.max_steps));
   }
-  const bool one_step = options.method != Method::automatic && detail::stepper_kind(options.method).one_step;
+  const bool one_step = options.method != Method::automatic && stepper_kind(options.method).one_step;
   const bool thesis = options.start != Start::ramp || options.history != History::direct;
   if (thesis && (options.step == 0 || one_step)) {
     throw InputError("start or history is set, but these need BDF with a fixed step");
@@ -57,7 +61,7 @@ void check_method(const Model& model, Range time, const Options& options) {
     throw InputError("the problem has no initial values; each unknown with a time derivative needs one");
 }
 
-void check_resume(const Model& model, Range time, const detail::State& state) {
+void check_resume(const Model& model, Range time, const State& state) {
   const Range reached = state.trajectory.time;
   if (time.from != reached.from || time.to < reached.to) {
     throw InputError(
@@ -72,7 +76,7 @@ void check_resume(const Model& model, Range time, const detail::State& state) {
       std::ranges::equal(state.levels.front()->pieces.orders, model.unknowns, same_order) &&
       (model.periodic || (state.mesh.front() == model.domain.from && state.mesh.back() == model.domain.to));
   const auto on_mesh = [&](double x) { return std::ranges::binary_search(state.mesh, x); };
-  if (!fits || !std::ranges::all_of(detail::fixed_points(model), on_mesh)) {
+  if (!fits || !std::ranges::all_of(fixed_points(model), on_mesh)) {
     throw InputError("the checkpoint is of another problem: its unknowns, their orders or its domain differ");
   }
 }
@@ -96,19 +100,42 @@ int choose_points(const Model& model, const Options& options) {
 
 }  // namespace
 
-Solution solve(const Problem& problem, Range time, const Options& options) {
-  detail::check_tolerance(options.tolerance);
+std::shared_ptr<const Model> checked_model(const pde::Problem& problem, Range time, const Options& options) {
+  check_tolerance(options.tolerance);
   check_time(time, options);
-  const auto model = problem.model(time);
-  const auto begun = std::chrono::steady_clock::now();
-  detail::check(*model);
-  detail::check_points(*model, options.collocation_points);
+  auto model = problem.model(time);
+  check(*model);
+  check_points(*model, options.collocation_points);
   check_method(*model, time, options);
   if (options.resume.state) check_resume(*model, time, *options.resume.state);
-  Solution solution = detail::Integrator(model, time, options, choose_points(*model, options)).run();
-  solution.statistics.seconds +=
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
+  return model;
+}
+
+pde::Solution solve_once(const std::shared_ptr<const Model>& model, Range time, const Options& options,
+                         double share, const pde::Solution* looser) {
+  // A tighter solve costs a few times the one before. One that needs more than this many times as much, and
+  // more evaluations than a second or two allow, is not converging, and the user should hear so rather than wait.
+  constexpr std::int64_t work_ratio = 20;
+  constexpr std::int64_t least_work = 10'000'000;
+  if (share == 1 && looser == nullptr) return Integrator(model, time, options, choose_points(*model, options), 1).run();
+  Options tighter = options;
+  tighter.tolerance *= share;
+  bool spent = false;
+  if (looser != nullptr) {
+    tighter.observer = [&](const pde::Progress& progress) {
+      spent = progress.statistics.evaluations > std::max(least_work, work_ratio * looser->statistics.evaluations);
+      return !spent && (!options.observer || options.observer(progress));
+    };
+  }
+  pde::Solution solution =
+      Integrator(tightened(model, share), time, tighter, choose_points(*model, tighter), share).run();
+  if (spent) {
+    solution.status = Status::failed;
+    solution.failure = Failure::too_many_steps;
+    solution.message = fmt::format("By t = {:.6g} it had cost over {} times as much as the one before.",
+                                   solution.time().to, work_ratio);
+  }
   return solution;
 }
 
-}  // namespace dynacol::pde
+}  // namespace dynacol::detail

@@ -13,16 +13,18 @@ namespace dynacol::detail {
 using pde::Method;
 
 Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options,
-                       int points)
+                       int points, double tightening)
     : time_(time),
       options_(options),
+      tightening_(tightening),
       trajectory_{model, {time.from, time.from}, nullptr, {}, options.times, {}},
       collocation_(model, points, options.tolerance, outcome_.statistics,
                    options.move_mesh && options.mesh.empty() && options.history == pde::History::direct &&
                        Motion::possible(*model)),
-      history_(collocation_, options.history),
+      history_(collocation_, options.history, options.estimate),
       corrector_(collocation_, history_, options.step > 0),
-      context_{options, collocation_, history_, corrector_, next_, step_state_},
+      carried_(collocation_, history_, corrector_),
+      context_{options, collocation_, history_, corrector_, carried_, next_, step_state_},
       safeguards_(context_, time.to - time.from, outcome_.warnings),
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
       initial_step_(context_, mesh_, time.to),
@@ -36,6 +38,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
                     std::ranges::min(tolerances), least_step_tolerance));
     for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_step_tolerance);
   }
+  corrector_.memory = std::min(1.0, 100 * tightening * tightening);
   auto& times = trajectory_.times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -177,6 +180,12 @@ void Integrator::take_initial_step() {
   safeguards_.degeneracy.set_smoothing(false);
   if (!stepper_) begin_steps(choose_method());
 
+  if (carried_.on()) {
+    // The step's own error is a hundredth of the tolerance at most, and is left out.
+    Buffer past;
+    history_.combine({-corrector_.stage().alpha}, 1, past.fit(collocation_.size()), &Sampled::correction);
+    carried_.carry(past.data(), next_);
+  }
   Span& span = new_span();
   history_.push(next_);
   span.order = 1;
@@ -211,6 +220,8 @@ std::shared_ptr<const State> Integrator::state(Trajectory trajectory) const {
   state.one_step = stepper_ && stepper_kind(method_).one_step;
   state.tolerance =
       std::max(options_.tolerance, options_.resume.state ? options_.resume.state->tolerance : 0);
+  state.tightening = tightening_;
+  state.corrected = carried_.on() && (!options_.resume.state || options_.resume.state->corrected);
   return std::make_shared<const State>(std::move(state));
 }
 

@@ -46,6 +46,7 @@ Collocation::Collocation(std::shared_ptr<const Model> model, int points, double 
   inputs_.resize(equations.inputs.size());
   outputs_.resize(equations.outputs);
   jacobian_.resize(equations.entries.size());
+  spare_jacobian_.resize(equations.entries.size());
   coefficients_.resize(pattern_.sources.size());
   scratch_.fit(std::max(equations.scratch, model_->conditions ? model_->conditions->shape().scratch : 0));
   if (!model_->conditions) return;
@@ -65,7 +66,7 @@ void Collocation::lay_out() {
   const std::size_t size = row_size();
   const auto is_own = [](const Input& input) { return input.dt || input.kind != Input::Kind::field; };
   const auto is_merged = [](const TermSources& from) { return from.rate >= 0 || from.drift >= 0; };
-  const std::size_t count = 3 + std::ranges::count_if(inputs, is_own) + outputs_.size() + jacobian_.size() +
+  const std::size_t count = 3 + std::ranges::count_if(inputs, is_own) + outputs_.size() + 2 * jacobian_.size() +
                             std::ranges::count_if(pattern_.sources, is_merged);
   double* free = rows_.fit(count * size);
   const auto take = [&] { return std::exchange(free, free + size); };
@@ -76,8 +77,10 @@ void Collocation::lay_out() {
   std::ranges::generate(outputs_, take);
   std::ranges::generate(jacobian_, take);
   for (std::size_t j = 0; j < coefficients_.size(); ++j) {
-    coefficients_[j] = is_merged(pattern_.sources[j]) ? take() : jacobian_[pattern_.sources[j].plain];
+    coefficients_[j] = is_merged(pattern_.sources[j]) ? take() : nullptr;
   }
+  std::ranges::generate(spare_jacobian_, take);
+  factored_ = false;
 }
 
 void Collocation::set_mesh(std::span<const double> mesh, std::span<const double> velocity) {
@@ -160,15 +163,15 @@ void Collocation::describe(Piecewise& pieces) const {
   pieces.scalars.resize(model_->scalars.size());
 }
 
-void Collocation::solve(const double* iterate, double* next, Piecewise& pieces) {
+void Collocation::solve(const double* iterate, const std::vector<double>& globals, double* next, Piecewise& pieces) {
   ++statistics_.iterations;
   for (std::size_t c = 0; c < block_globals_.size(); ++c)
-    block_globals_[c] = globals_[pattern_.of_columns[c]];
+    block_globals_[c] = globals[pattern_.of_columns[c]];
   blocks_.reduce(iterate, block_globals_.data(), outputs_[0]);
   for (std::size_t c = 0; c < sides_.size(); ++c) sides_[c] = -conditions_.residuals[c];
   for (std::size_t e = 0; e < condition_coefficients_.size(); ++e) {
     const Entry entry = model_->conditions->shape().entries[e];
-    sides_[entry.output] += condition_coefficients_[e] * globals_[pattern_.of_conditions[entry.input]];
+    sides_[entry.output] += condition_coefficients_[e] * globals[pattern_.of_conditions[entry.input]];
   }
   condensed_.solve(sides_);
   describe(pieces);

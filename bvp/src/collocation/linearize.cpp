@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <dynacol/bvp/detail/collocation.hpp>
 
@@ -77,7 +78,10 @@ void Collocation::merge_coefficients() {
   const auto entry = [&](int number) { return number < 0 ? nullptr : jacobian_[number]; };
   for (std::size_t j = 0; j < coefficients_.size(); ++j) {
     const TermSources& from = pattern_.sources[j];
-    if (from.rate < 0 && from.drift < 0) continue;
+    if (from.rate < 0 && from.drift < 0) {
+      coefficients_[j] = jacobian_[from.plain];
+      continue;
+    }
     kernels().affine(coefficients_[j], row_size(), entry(from.plain), alpha_, entry(from.rate), velocity_,
                      moves_ ? entry(from.drift) : nullptr);
   }
@@ -110,9 +114,15 @@ void Collocation::set_units() {
     units_[unknowns + c] = condensed_.units[pattern_.of_columns[c]];
 }
 
+void Collocation::differentiate(const double* iterate) {
+  if (std::exchange(factored_, false)) std::swap(jacobian_, spare_jacobian_);
+  evaluate(iterate, true);
+}
+
 void Collocation::linearize(const double* iterate) {
   ++statistics_.factorizations;
   evaluate(iterate, true);
+  factored_ = true;
   merge_coefficients();
   set_units();
   blocks_.factor(units_.data(), coefficients_.data());

@@ -105,6 +105,7 @@ NearbyEstimate<std::vector<Grid>> nearby_error(const pde::Solution& solution, co
   same.observer = {};
   std::erase_if(same.times, [&](double t) { return t > time.to; });
   if (same.times.empty()) same.times = {time.to};
+  same.estimate = false;
   const auto again = pde::solve(result.nearby.pde(), time, same);
   result.doubt = doubt_about_fit(*solution.model(), levels.front(), points);
   for (const double t : same.times) {

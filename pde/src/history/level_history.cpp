@@ -46,6 +46,13 @@ void LevelHistory::trace(Sampled& past) {
     collocation_.sample(simplified(past.level->pieces, mesh_, interpolation_ == pde::History::cubic ? 2 : 1),
                         samples, nodes_);
   }
+  if (!corrected_) return;
+  double* correction = past.correction.fit(collocation_.size());
+  if (past.level->correction.mesh.empty()) {
+    std::fill_n(correction, collocation_.size(), 0.0);
+  } else {
+    collocation_.sample(past.level->correction, correction, nodes_);
+  }
 }
 
 void LevelHistory::aim(double t) {
@@ -106,14 +113,14 @@ void LevelHistory::keep(int count) { known_ = std::min(known_, count); }
 
 void LevelHistory::restart() {
   known_ = 1;
-  past_[0].level = std::make_shared<Level>(Level{0, past_[0].level->pieces});
+  past_[0].level = std::make_shared<Level>(Level{0, past_[0].level->pieces, past_[0].level->correction});
   times_[0] = 0;
 }
 
 void LevelHistory::combine(const Weights& weights, int count, double* out, std::size_t first,
-                           std::size_t size) const {
+                           std::size_t size, Buffer Sampled::*of) const {
   std::array<const double*, most_levels> arrays;  // NOLINT: only the first `count` are read.
-  for (int j = 0; j < count; ++j) arrays[j] = past_[j].samples.data() + first;
+  for (int j = 0; j < count; ++j) arrays[j] = (past_[j].*of).data() + first;
   collocation_.kernels().combine(out + first, size, weights.data(), arrays.data(), count);
 }
 

@@ -17,14 +17,15 @@ namespace dynacol::detail {
 struct Sampled {
   std::shared_ptr<Level> level;
   Buffer samples;
+  Buffer correction;      ///< The same for the level's correction, if the history has those.
   bool on_lines = false;  ///< Its own mesh points lie on the present lines.
 };
 
 /// The mesh lines, and the history of past levels along them. While the lines stay, so do the samples.
 class LevelHistory {
  public:
-  LevelHistory(Collocation& collocation, pde::History history)
-      : collocation_(collocation), interpolation_(history) {}
+  LevelHistory(Collocation& collocation, pde::History history, bool corrected)
+      : collocation_(collocation), interpolation_(history), corrected_(corrected) {}
 
   /// Takes other lines, by their points at the newest level's time. An empty velocity is zero.
   void set_lines(std::span<const double> mesh, std::span<const double> velocity = {});
@@ -42,10 +43,11 @@ class LevelHistory {
   void restart();
 
   /// The sum of the newest `count` levels' samples, or of `size` of them from `first` on.
-  void combine(const Weights& weights, int count, double* out) const {
-    combine(weights, count, out, 0, collocation_.size());
+  void combine(const Weights& weights, int count, double* out, Buffer Sampled::*of = &Sampled::samples) const {
+    combine(weights, count, out, 0, collocation_.size(), of);
   }
-  void combine(const Weights& weights, int count, double* out, std::size_t first, std::size_t size) const;
+  void combine(const Weights& weights, int count, double* out, std::size_t first, std::size_t size,
+               Buffer Sampled::*of = &Sampled::samples) const;
   /// The polynomial through the newest `count` levels, at time t.
   void extrapolate(double t, int count, double* out) const {
     combine(value_weights(times(count), t), count, out);
@@ -53,6 +55,8 @@ class LevelHistory {
   /// Describes the step that ended at the newest level, with the newest `count` levels.
   void describe(int count, Span& span) const;
 
+  /// Whether the levels' corrections are sampled too.
+  [[nodiscard]] bool corrected() const { return corrected_; }
   [[nodiscard]] int known() const { return known_; }
   [[nodiscard]] const Sampled& operator[](int age) const { return past_[age]; }
   [[nodiscard]] double now() const { return times_[0]; }
@@ -72,6 +76,7 @@ class LevelHistory {
 
   Collocation& collocation_;
   pde::History interpolation_;
+  bool corrected_;
   std::array<Sampled, most_levels> past_;  ///< Newest first. Those past `known_` are spare storage.
   Weights times_{};
   int known_ = 0;

@@ -147,6 +147,19 @@ Piecewise sum_along(const Lines& lines, double t, std::span<const std::shared_pt
   return sum;
 }
 
+Span corrections(const Span& span) {
+  Span result = span;
+  for (auto& level : result.levels) {
+    Piecewise correction = level->correction;
+    if (correction.mesh.empty()) {
+      correction = level->pieces;
+      correction.clear();
+    }
+    level = std::make_shared<const Level>(Level{level->t, std::move(correction)});
+  }
+  return result;
+}
+
 Piecewise interpolate(const Span& span, const Model& model, double t, bool rate) {
   const Level& last = *span.levels.front();
   Weights times{};

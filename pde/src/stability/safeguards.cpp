@@ -135,6 +135,16 @@ void Degeneracy::amend(bool jacobian) {
   }
 }
 
+void Degeneracy::undo(const double* samples) {
+  for (const Diffusing& unknown : diffusing_) {
+    if (unknown.added == 0 || smoothing_) continue;
+    const double* rate = collocation_.jacobian(unknown.terms.rate);
+    const double* bend = samples + collocation_.row(unknown.terms.unknown, 2);
+    double* residual = collocation_.residual(unknown.terms.unknown);
+    for (std::size_t p = 0; p < collocation_.row_size(); ++p) residual[p] += unknown.added * rate[p] * bend[p];
+  }
+}
+
 Tails::Tails(Collocation& collocation, std::vector<std::string>& warnings)
     : collocation_(collocation), warnings_(warnings) {
   // In a linear problem the solution grows as its errors do.
@@ -203,7 +213,9 @@ Safeguards::Safeguards(const StepContext& context, double duration, std::vector<
       context_(context),
       guard_(context.collocation, context.history, context.corrector),
       odd_(decoupled(context.collocation, {1, 3})),
-      tails_(context.collocation, warnings) {}
+      tails_(context.collocation, warnings) {
+  context.carried.regularisations.emplace_back([this](const double* samples) { degeneracy.undo(samples); });
+}
 
 bool Safeguards::start(Range left) {
   lean_upwind();

@@ -23,6 +23,8 @@ class Degeneracy {
   /// For an unknown whose diffusion vanishes: in each interval, the largest diffusion over its own. So
   /// weighted, the rounded corner counts as a front. False for any other unknown.
   bool emphasis(int unknown, std::vector<double>& weights) const;
+  /// Takes the added diffusion out of the residuals, at these samples. See CarriedError::regularisations.
+  void undo(const double* samples);
 
  private:
   struct Diffusing {

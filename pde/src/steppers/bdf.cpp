@@ -36,7 +36,7 @@ class Bdf final : public Stepper {
     const auto times = history.times(count);
     const Weights predictor = value_weights(times, t);
     Stage stage = {t, 0, past_.fit(context_.collocation.size())};
-    Weights weights{};
+    Weights& weights = weights_ = {};
     // With the predictor P, the rate is P' + alpha (u - P). It has this order for any alpha: BDF's own gives
     // BDF, and that of the next order gives the next order. The alpha that the factors have serves too, if it
     // is as near as that: it at most doubles the error.
@@ -48,7 +48,9 @@ class Bdf final : public Stepper {
       weights[j] = -predictor[j] / (t - times[j]) * (count > order ? (times[j] - times[order]) * span : 1);
     for (int j = 0; j < count; ++j) weights[j] -= excess * predictor[j];
     stage.alpha += excess;
-    history.combine(weights, excess != 0 ? count : order, past_.data());
+    terms_ = excess != 0 ? count : order;
+    shortfall_ = span - excess;
+    history.combine(weights, terms_, past_.data());
     history.prepare(context_.next);
     history.combine(predictor, count, context_.next.samples.data());
     if (!context_.corrector.solve(stage, context_.next)) return HUGE_VAL;
@@ -65,6 +67,7 @@ class Bdf final : public Stepper {
   double accept(double error, Span& span) override {
     const double factor = context_.fixed_step() ? 1 : choose_order(error);
     has_moved_ = has_moved_ || context_.history.moves();
+    if (context_.carried.on()) carry_error();
     context_.history.push(context_.next);
     span.order = order_;
     context_.history.describe(order_ + 1, span);
@@ -76,6 +79,19 @@ class Bdf final : public Stepper {
   /// Whether to keep the step as it is for a while, so that the factors serve again.
   [[nodiscard]] bool holds() const {
     return !context_.fixed_step() && !has_moved_ && order_ > 1 && context_.corrector.reuse_pays();
+  }
+
+  /// The formula's error in the rate is what the next order would add to it.
+  void carry_error() {
+    std::array<const double*, most_levels + 1> arrays{};
+    for (int j = 0; j < terms_; ++j) arrays[j] = context_.history[j].correction.data();
+    std::array<double, most_levels + 1> factors{};
+    std::ranges::copy(weights_, factors.begin());
+    arrays[terms_] = context_.next.samples.data(), factors[terms_] = shortfall_;
+    arrays[terms_ + 1] = context_.corrector.predictor(), factors[terms_ + 1] = -shortfall_;
+    const std::size_t size = context_.collocation.size();
+    context_.collocation.kernels().combine(predicted_.fit(size), size, factors.data(), arrays.data(), terms_ + 2);
+    context_.carried.carry(predicted_.data(), context_.next);
   }
 
   /// The share of the miss of a predictor through `count` levels that is the formula's own error.
@@ -127,7 +143,11 @@ class Bdf final : public Stepper {
   int highest_;
   bool has_moved_ = false;
   bool was_rippling_ = false;
-  int order_ = 1;  ///< Of the last attempt.
+  // Of the last attempt.
+  int order_ = 1;
+  Weights weights_{};  ///< Of the past levels in the rate...
+  int terms_ = 0;      ///< ...and how many count.
+  double shortfall_ = 0;  ///< The next order's alpha less the one taken.
   Buffer past_;
   Buffer predicted_;
 };

@@ -29,13 +29,20 @@ void Corrector::accept() {
   for (std::size_t i = 0; i < reached.size(); ++i) reached[i] = std::max(reached[i], newton_.sizes()[i]);
 }
 
-bool Corrector::converge(const Stage& stage, const NewtonPolicy& policy, Sampled& next) {
+void Corrector::set_stage(const Stage& stage) {
+  stage_ = stage;
   history_.aim(stage.t);
   collocation_.set_time(std::clamp(origin + stage.t, window.from, window.to), stage.alpha, stage.past);
+}
+
+bool Corrector::converge(const Stage& stage, const NewtonPolicy& policy, Sampled& next) {
+  set_stage(stage);
   next.level->t = stage.t;
-  alpha_ = stage.alpha;
+  const Model& model = collocation_.model();
+  const bool timed = model.equations->shape().uses_t || (model.conditions && model.conditions->shape().uses_t);
+  stale_ = policy.factors == Factors::old && (timed || !model.linear());
   iterated_lines_ = history_.changes();
-  for (std::size_t i = 0; i < floors.size(); ++i) newton_.least_scales[i] = std::max(reached[i], floors[i]);
+  for (std::size_t i = 0; i < floors.size(); ++i) newton_.least_scales[i] = std::max(memory * reached[i], floors[i]);
   reusable_ = newton_.converge(policy, next.samples, next.level->pieces) == Newton::Verdict::converged;
   flaw = reusable_ ? std::nullopt : newton_.record.flaw;
   return reusable_;
@@ -116,7 +123,7 @@ double Corrector::miss(const double* solution, const double* expected) const {
       // A frequency w limits a step h only if w h > 0.1. With alpha about 4 / h, that is w > alpha / 40.
       constexpr double slowest = 1.0 / 40;
       const double scale = collocation_.measure.scales[i] + std::numeric_limits<double>::min();
-      if (velocity.unknown == i) weight = scale / (scale + amplitude(velocity) * slowest * alpha_);
+      if (velocity.unknown == i) weight = scale / (scale + amplitude(velocity) * slowest * stage_.alpha);
     }
     largest = std::max(largest, collocation_.distance(solution, expected, i) * weight);
   }
@@ -129,7 +136,7 @@ double Corrector::predictor_miss() const {
 }
 
 void Corrector::respect_rounding() {
-  const std::vector<double> errors = newton_.rounding_errors({.alpha = alpha_});
+  const std::vector<double> errors = newton_.rounding_errors({.alpha = stage_.alpha});
   Measure& measure = collocation_.measure;
   for (std::size_t i = 0; i < errors.size(); ++i) {
     if (std::isfinite(errors[i])) rounding_[i] = std::max(rounding_[i], errors[i]);

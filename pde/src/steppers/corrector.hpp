@@ -38,6 +38,15 @@ class Corrector {
   [[nodiscard]] bool solve_damped(const Stage& stage, Sampled& next);
   /// By a few full steps, until one is below `goal` tolerances.
   [[nodiscard]] bool solve_undamped(const Stage& stage, Sampled& next, double goal);
+  /// The stage last solved...
+  [[nodiscard]] const Stage& stage() const { return stage_; }
+  /// ...and whether that was with factors from a Jacobian other than its own.
+  [[nodiscard]] bool stale() const { return stale_; }
+  /// The guess that its last try began with.
+  [[nodiscard]] const double* predictor() const { return newton_.guess(); }
+  /// Puts the collocation at a stage's time, with its rates.
+  void set_stage(const Stage& stage);
+
   /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows.
   void respect_rounding();
   /// After the run: warns of each unknown whose tolerance that has loosened.
@@ -49,7 +58,7 @@ class Corrector {
   [[nodiscard]] bool reuse_pays() const { return collocation_.model().size() > 1 && !history_.moves(); }
   /// The alpha of the factors, if they can serve another step; else 0.
   [[nodiscard]] double factored_alpha() const {
-    return !history_.moves() && has_iterate() && reusable_ ? alpha_ : 0;
+    return !history_.moves() && has_iterate() && reusable_ ? stage_.alpha : 0;
   }
   /// The distance of two vectors of samples in units of the tolerance, as an estimate of the error in time.
   /// With a fixed step that error is not controlled, and this is 0.
@@ -68,6 +77,7 @@ class Corrector {
   Range window;  ///< The equations see no time outside it, and so never the far side of a jump.
   std::vector<double> reached;  ///< The largest absolute value so far, of each unknown and scalar.
   std::vector<double> floors;   ///< The least scale of each.
+  double memory = 1;  ///< The share of `reached` that a scale keeps when the solution decays.
   std::optional<Flaw> flaw;     ///< Why the last solve failed, if for a value that is not finite.
 
  private:
@@ -82,7 +92,8 @@ class Corrector {
   std::vector<double> rounding_;  ///< The largest rounding error found in each unknown and scalar.
   std::vector<Velocity> velocities_;
   std::vector<Allowance> allowances_;
-  double alpha_ = 0;      ///< Of the last stage.
+  Stage stage_;
+  bool stale_ = false;
   double curvature_ = 1;  ///< After a correction c with a new Jacobian, the next is about curvature * c^2.
   double staleness_ = 1;  ///< After a correction c with an old one, it is about staleness * c.
   bool reusable_ = false;

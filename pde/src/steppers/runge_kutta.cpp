@@ -9,6 +9,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <dynacol/lib/detail/gauss.hpp>
+
 namespace dynacol::detail {
 namespace {
 
@@ -29,15 +31,19 @@ Weights add(Weights a, double factor, const Weights& b) {
   return a;
 }
 
-void clear(Piecewise& pieces) {
-  std::ranges::fill(pieces.coefficients, 0);
-  std::ranges::fill(pieces.scalars, 0);
-}
-void accumulate(Piecewise& sum, double weight, const Piecewise& term) {
-  for (std::size_t c = 0; c < sum.coefficients.size(); ++c)
-    sum.coefficients[c] += weight * term.coefficients[c];
-  for (std::size_t s = 0; s < sum.scalars.size(); ++s) sum.scalars[s] += weight * term.scalars[s];
-}
+struct Hermite {
+  Weights value;
+  Weights slope;
+};
+
+/// The solution or its correction. The formula treats them alike.
+struct Track {
+  Buffer Sampled::*samples;
+  Piecewise Level::*pieces;
+  std::vector<const double*> parts = {};
+  Buffer rate = {};
+  Buffer past = {};
+};
 
 class RungeKutta final : public Stepper {
  public:
@@ -51,12 +57,8 @@ class RungeKutta final : public Stepper {
     }
     for (std::size_t j = 0; j < rates.size(); ++j)
       embedded_ = add(embedded_, tableau.embedded.at(j), rates[j]);
-    for (int i = 0; i < 2; ++i) {
-      const double s = (i + 1) / 3.0;
-      const double rise = s * s * (3 - 2 * s);
-      const Weights ends = add(add({}, 1 - rise, part(0)), rise, part(rates.size()));
-      hermite_[i] = add(add(ends, s * (1 - s) * (1 - s), rates.front()), -s * s * (1 - s), rates.back());
-    }
+    end_rate_ = rates.back();
+    for (int i = 0; i < 2; ++i) thirds_[i] = hermite((i + 1) / 3.0).value;
   }
 
   double attempt(double t) override {
@@ -65,14 +67,14 @@ class RungeKutta final : public Stepper {
     const double step = t - history.now();
     const int count = history.known();
     rate_weights_ = add({}, step, slope_weights(history.times(count), history.now()));
-    history.combine(rate_weights_, count, rate_.fit(size));
-    parts_ = {history[0].samples.data(), rate_.data()};
+    begin(solution_);
+    if (context_.carried.on()) begin(correction_);
     for (std::size_t i = 0; i < known_.size(); ++i) {
       const auto& row = tableau_.rows[i];
       const double time =
           i == stages_.size() ? t : history.now() + std::reduce(row.begin(), row.end()) * step;
-      const Stage stage = {time, 1 / (row.back() * step), past_.fit(size)};
-      combine(add({}, -stage.alpha, known_[i]), past_.data());
+      Stage stage = {time, 1 / (row.back() * step)};
+      stage.past = past(solution_, i, stage.alpha);
       Sampled& own = result(i);
       history.prepare(own);
       history.extrapolate(time, std::min(count, cubic), own.samples.data());
@@ -80,18 +82,27 @@ class RungeKutta final : public Stepper {
         std::swap(own, context_.next);
         return HUGE_VAL;
       }
-      parts_.push_back(own.samples.data());
+      solution_.parts.push_back(own.samples.data());
+      if (context_.carried.on() && i < stages_.size()) carry_error(i);
     }
-    combine(embedded_, lower_.fit(size));
-    return tableau_.error_margin * context_.corrector.miss(parts_.back(), lower_.data());
+    combine(solution_, embedded_, lower_.fit(size));
+    return tableau_.error_margin * context_.corrector.miss(solution_.parts.back(), lower_.data());
   }
 
   double reject(double error) override { return factor(error); }
 
   double accept(double error, Span& span) override {
     LevelHistory& history = context_.history;
-    set_start_pieces();
-    for (int i = 0; i < 2; ++i) make_inner(i);
+    for (int i = 0; i < 2; ++i) {
+      history.prepare(inner_[i]);
+      inner_[i].level->t = history.now() + (i + 1) * (context_.next.level->t - history.now()) / 3;
+    }
+    fill_inner(solution_);
+    if (context_.carried.on()) {
+      measure_defect();
+      carry_error(stages_.size());
+      fill_inner(correction_);
+    }
     for (Sampled& inner : inner_) history.push(inner);
     history.push(context_.next);
     history.keep(cubic);
@@ -107,24 +118,103 @@ class RungeKutta final : public Stepper {
 
   Sampled& result(std::size_t stage) { return stage == stages_.size() ? context_.next : stages_[stage]; }
 
-  void combine(const Weights& sum, double* out) const {
-    context_.collocation.kernels().combine(out, context_.collocation.size(), sum.data(), parts_.data(),
-                                           static_cast<int>(parts_.size()));
+  void combine(const Track& track, const Weights& sum, double* out) const {
+    context_.collocation.kernels().combine(out, context_.collocation.size(), sum.data(), track.parts.data(),
+                                           static_cast<int>(track.parts.size()));
+  }
+
+  /// Sets the first two parts.
+  void begin(Track& track) const {
+    const LevelHistory& history = context_.history;
+    history.combine(rate_weights_, history.known(), track.rate.fit(context_.collocation.size()), track.samples);
+    track.parts = {(history[0].*track.samples).data(), track.rate.data()};
+  }
+
+  const double* past(Track& track, std::size_t stage, double alpha) const {
+    combine(track, add({}, -alpha, known_[stage]), track.past.fit(context_.collocation.size()));
+    return track.past.data();
+  }
+
+  void carry_error(std::size_t stage) {
+    context_.carried.carry(past(correction_, stage, context_.corrector.stage().alpha), result(stage));
+    correction_.parts.push_back(result(stage).correction.data());
+  }
+
+  /// The cubic through the step's ends and their rates, and its slope, at a share s of the step.
+  [[nodiscard]] Hermite hermite(double s) const {
+    const auto sum = [&](double start, double end, double start_rate, double end_rate) {
+      return add(add(add(add({}, start, part(0)), end, part(known_.size() + 1)), start_rate, part(1)), end_rate,
+                 end_rate_);
+    };
+    const double rise = s * s * (3 - 2 * s);
+    const double slope = 6 * s * (1 - s);
+    return {sum(1 - rise, rise, s * (1 - s) * (1 - s), -s * s * (1 - s)),
+            sum(-slope, slope, (1 - s) * (1 - 3 * s), s * (3 * s - 2))};
+  }
+
+  // The embedded formula only bounds the error. Its size and sign are the integral of the defect of a curve of
+  // higher order: the quintic that also has the value and the rate at the start of the step before. That is
+  // the cubic plus s^2 (1 - s)^2 (a + b (s - back)), where that start lies at s = back.
+  void measure_defect() {
+    // After a step shorter than this share, the quintic would magnify its errors, and the cubic must do.
+    constexpr double least_share = 0.2;
+    const LevelHistory& history = context_.history;
+    const std::size_t size = context_.collocation.size();
+    const double step = context_.next.level->t - history.now();
+    const double before = history.known() < cubic ? history.now() : history[cubic - 1].level->t;
+    const double back = (before - history.now()) / step;
+    const bool quintic = -back > least_share;
+    const auto bump = [](double s) { return std::pair(s * s * (1 - s) * (1 - s), 2 * s * (1 - s) * (1 - 2 * s)); };
+    std::vector<const double*> arrays = solution_.parts;
+    const std::size_t parts = arrays.size();
+    for (int j = 0; quintic && j < cubic; ++j) arrays.push_back(history[j].samples.data());
+    using Sum = std::array<double, most_levels + cubic>;
+    Sum a{};
+    Sum b{};
+    if (quintic) {
+      const auto [height, rise] = bump(back);
+      const Hermite there = hermite(back);
+      const Weights slope = slope_weights(history.times(cubic), before);
+      for (std::size_t j = 0; j < arrays.size(); ++j) {
+        a[j] = (j < parts ? -there.value[j] : j + 1 == arrays.size() ? 1 : 0) / height;
+        b[j] = ((j < parts ? -there.slope[j] : step * slope[j - parts]) - rise * a[j]) / height;
+      }
+    }
+    // The forcing of the last stage acts again as the next step's first rate.
+    const double stage_weight = tableau_.rows.back().back() + tableau_.rows.back().front();
+    const Rule& rule = gauss(3);
+    for (std::size_t q = 0; q < rule.points.size(); ++q) {
+      const double s = (rule.points[q] + 1) / 2;
+      const auto [height, rise] = bump(s);
+      const Hermite here = hermite(s);
+      Sum value{};
+      Sum rate{};
+      for (std::size_t j = 0; j < arrays.size(); ++j) {
+        const double factor = a[j] + b[j] * (s - back);
+        value[j] = (j < parts ? here.value[j] : 0) + height * factor;
+        rate[j] = ((j < parts ? here.slope[j] : 0) + rise * factor + height * b[j]) / step;
+      }
+      for (auto [sum, out] : {std::pair(&value, &lower_), std::pair(&rate, &correction_.past)})
+        context_.collocation.kernels().combine(out->fit(size), size, sum->data(), arrays.data(),
+                                               static_cast<int>(arrays.size()));
+      context_.carried.add_defect(history.now() + s * step, lower_.data(), correction_.past.data(),
+                                  rule.weights[q] / 2 / stage_weight);
+    }
   }
 
   /// The first two parts as pieces on the present lines.
-  void set_start_pieces() {
+  void set_start_pieces(const Track& track) {
     const LevelHistory& history = context_.history;
     const int count = history.known();
-    start_ = history[0].level->pieces;
-    start_rate_ = start_;
     if (std::ranges::all_of(std::span(&history[0], count), &Sampled::on_lines)) {
-      clear(start_rate_);
-      for (int j = 0; j < count; ++j) accumulate(start_rate_, rate_weights_[j], history[j].level->pieces);
+      start_ = start_rate_ = (*history[0].level).*track.pieces;
+      start_rate_.clear();
+      for (int j = 0; j < count; ++j) start_rate_.add(rate_weights_[j], (*history[j].level).*track.pieces);
       return;
     }
     Span span;
     history.describe(count, span);
+    if (&track == &correction_) span = corrections(span);
     const Lines lines{history.mesh(), history.velocity(), history.now()};
     const Model& model = context_.collocation.model();
     start_ = sum_along(lines, history.now(), std::span(span.levels).first(1), {1}, model);
@@ -133,34 +223,35 @@ class RungeKutta final : public Stepper {
     start_rate_ = sum_along(lines, history.now(), span.levels, rate_weights_, model, &no_drift);
   }
 
-  /// Makes the level at one or two thirds of the step.
-  void make_inner(int i) {
-    LevelHistory& history = context_.history;
+  /// Fills in the levels at one and two thirds of the step.
+  void fill_inner(const Track& track) {
+    set_start_pieces(track);
     const Level& end = *context_.next.level;
-    Sampled& inner = inner_[i];
-    history.prepare(inner);
-    combine(hermite_[i], inner.samples.data());
-    inner.level->t = history.now() + (i + 1) * (end.t - history.now()) / 3;
-    Piecewise& pieces = inner.level->pieces = end.pieces;
-    for (std::size_t p = 0; p < pieces.mesh.size(); ++p)
-      pieces.mesh[p] -= (end.t - inner.level->t) * history.velocity()[p];
-    clear(pieces);
-    accumulate(pieces, hermite_[i][0], start_);
-    accumulate(pieces, hermite_[i][1], start_rate_);
-    for (std::size_t j = 0; j < known_.size(); ++j)
-      accumulate(pieces, hermite_[i][j + 2], result(j).level->pieces);
+    for (int i = 0; i < 2; ++i) {
+      Level& inner = *inner_[i].level;
+      combine(track, thirds_[i], (inner_[i].*track.samples).fit(context_.collocation.size()));
+      Piecewise& pieces = inner.*track.pieces = end.*track.pieces;
+      for (std::size_t p = 0; p < pieces.mesh.size(); ++p)
+        pieces.mesh[p] -= (end.t - inner.t) * context_.history.velocity()[p];
+      pieces.clear();
+      pieces.add(thirds_[i][0], start_);
+      pieces.add(thirds_[i][1], start_rate_);
+      for (std::size_t j = 0; j < known_.size(); ++j) pieces.add(thirds_[i][j + 2], (*result(j).level).*track.pieces);
+    }
   }
 
   StepContext context_;
   Tableau tableau_;
   std::vector<Weights> known_;  ///< Each implicit stage, less its own implicit term.
   Weights embedded_ = part(0);
-  std::array<Weights, 2> hermite_{};  ///< The cubic Hermite interpolant at the inner levels.
+  Weights end_rate_{};  ///< Times the step.
+  std::array<Weights, 2> thirds_{};  ///< The cubic Hermite interpolant at the inner levels.
   Weights rate_weights_{};            ///< Of the history's levels.
-  std::vector<const double*> parts_;
+  Track solution_{&Sampled::samples, &Level::pieces};
+  Track correction_{&Sampled::correction, &Level::correction};
   std::vector<Sampled> stages_;  ///< The implicit ones but the last.
   std::array<Sampled, 2> inner_;
-  Buffer rate_, past_, lower_;
+  Buffer lower_;
   Piecewise start_, start_rate_;
 };
 

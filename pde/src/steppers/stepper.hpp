@@ -5,6 +5,7 @@
 #include <cmath>
 #include <memory>
 
+#include "../estimate/carried_error.hpp"
 #include "corrector.hpp"
 
 namespace dynacol::detail {
@@ -15,6 +16,7 @@ struct StepContext {
   Collocation& collocation;
   LevelHistory& history;
   Corrector& corrector;
+  CarriedError& carried;
   Sampled& next;  ///< The level being tried.
   StepState& state;
 
@@ -35,7 +37,7 @@ class Stepper {
   virtual double attempt(double t) = 0;
   /// After a finite error above 1: the factor by which to shorten the step.
   virtual double reject(double error) = 0;
-  /// Adds the step to the history, and gives its order and levels to `span`. Returns the factor by which the
+  /// Carries the error, adds the step to the history, and gives its order and levels to `span`. Returns the factor by which the
   /// next step may be longer.
   virtual double accept(double error, Span& span) = 0;
 };

@@ -2,6 +2,7 @@
 
 #include <dynacol/pde/storage.hpp>
 
+#include <cmath>
 #include <limits>
 #include <utility>
 
@@ -45,8 +46,9 @@ void save(const Solution& solution, const std::string& path) {
       snapshots.emplace_back().set("t", t).set("value", detail::to_document(profile, model));
   }
   // The snapshots are for other programs. What lies between them, and the rates, need the steps themselves.
-  LevelWriter writer;
+  LevelWriter writer(false);
   Document file = solution_head(model, solution, true);
+  if (std::isfinite(solution.error_estimate)) file.set("error_estimate", solution.error_estimate);
   file.set("snapshots", std::move(snapshots)).set("trajectory", writer.trajectory(solution.trajectory()));
   file.set("levels", std::move(writer).list());
   write_file(path, file.json());
@@ -55,14 +57,15 @@ void save(const Solution& solution, const std::string& path) {
 Solution load(const std::string& path) {
   const Field file = open_solution(path, true);
   const LevelReader reader(file["levels"], read_model(file));
-  return Solution(std::make_shared<const Trajectory>(reader.trajectory(file["trajectory"])),
-                  read_outcome(file));
+  Solution solution(std::make_shared<const Trajectory>(reader.trajectory(file["trajectory"])), read_outcome(file));
+  if (file.has("error_estimate")) solution.error_estimate = finite_number(file["error_estimate"]);
+  return solution;
 }
 
 void save(const Checkpoint& checkpoint, const std::string& path) {
   if (!checkpoint.state) throw InputError(fmt::format("cannot write '{}': the checkpoint is empty", path));
   const State& state = *checkpoint.state;
-  LevelWriter writer;
+  LevelWriter writer(true);
   Document file;
   file.set("problem", fingerprint(*state.trajectory.model, state.trajectory.time))
       .set("trajectory", writer.trajectory(state.trajectory))
@@ -75,7 +78,9 @@ void save(const Checkpoint& checkpoint, const std::string& path) {
       .set("floors", state.floors)
       .set("pace", to_document(state.stepping))
       .set("one_step", state.one_step)
-      .set("tolerance", state.tolerance);
+      .set("tolerance", state.tolerance)
+      .set("tightening", state.tightening)
+      .set("corrected", state.corrected);
   file.set("levels", std::move(writer).list());
   write_file(path, std::move(file).sealed(checkpoint_file));
 }
@@ -99,6 +104,11 @@ Checkpoint load_checkpoint(const std::string& path, const Problem& problem) {
   state.stepping = read_pace(file["pace"], static_cast<int>(state.levels.size()));
   state.one_step = file["one_step"].boolean();
   state.tolerance = finite_number(file["tolerance"]);
+  if (file.has("tightening")) {
+    state.tightening = file["tightening"].number();
+    file["tightening"].require(state.tightening > 0 && state.tightening <= 1, "must be above 0 and at most 1");
+    state.corrected = file["corrected"].boolean();
+  }
   return {std::make_shared<const State>(std::move(state))};
 }
 

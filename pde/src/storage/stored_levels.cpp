@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include <fmt/core.h>
@@ -16,7 +17,7 @@ namespace {
 /// A periodic mesh drifts, and rounding changes its length. It may differ from the period by this share.
 constexpr double period_slack = 1e-6;
 
-Document to_document(const Level& level) {
+Document to_document(const Level& level, bool corrected) {
   const Piecewise& pieces = level.pieces;
   Document record;
   record.set("t", level.t)
@@ -27,6 +28,14 @@ Document to_document(const Level& level) {
       .set("degrees", pieces.degrees)
       .set("coefficients", pieces.coefficients)
       .set("scalars", pieces.scalars);
+  if (corrected && !level.correction.mesh.empty()) {
+    // One that has overflowed is stored as the largest number, and so overflows again.
+    const auto finite = [](std::vector<double> values) {
+      std::ranges::replace_if(values, [](double value) { return !std::isfinite(value); }, std::numeric_limits<double>::max());
+      return values;
+    };
+    record.set("correction", finite(level.correction.coefficients)).set("scalars_correction", finite(level.correction.scalars));
+  }
   return record;
 }
 
@@ -50,7 +59,7 @@ std::vector<int> LevelWriter::places(const Levels& levels) {
   std::vector<int> places;
   for (const auto& level : levels) {
     const auto [entry, added] = places_.try_emplace(level.get(), static_cast<int>(list_.size()));
-    if (added) list_.push_back(to_document(*level));
+    if (added) list_.push_back(to_document(*level, corrected_));
     places.push_back(entry->second);
   }
   return places;
@@ -69,6 +78,7 @@ Document LevelWriter::trajectory(const Trajectory& trajectory) {
         .set("levels", places(span.levels))
         .set("velocity", span.velocity)
         .set("scales", span.scales);
+    if (corrected_) steps.back().set("error", span.error);
   }
   record.set("from", trajectory.time.from)
       .set("to", trajectory.time.to)
@@ -111,7 +121,13 @@ Level LevelReader::level(const Field& field) const {
                   "has a degree that is too low for its order");
   pieces.coefficients = finite_numbers(field["coefficients"], unknowns * pieces.intervals() * pieces.terms);
   pieces.scalars = finite_numbers(field["scalars"], model_->scalars.size());
-  return {finite_number(field["t"]), std::move(pieces)};
+  Piecewise correction;
+  if (field.has("correction")) {
+    correction = pieces;
+    correction.coefficients = finite_numbers(field["correction"], pieces.coefficients.size());
+    correction.scalars = finite_numbers(field["scalars_correction"], pieces.scalars.size());
+  }
+  return {finite_number(field["t"]), std::move(pieces), std::move(correction)};
 }
 
 Levels LevelReader::levels(const Field& places) const {
@@ -131,7 +147,8 @@ Span LevelReader::span(const Field& field) const {
             .order = field["order"].integer(0, most_levels),
             .levels = levels(field["levels"]),
             .velocity = {},
-            .scales = scales(field["scales"])};
+            .scales = scales(field["scales"]),
+            .error = field.has("error") ? finite_number(field["error"]) : 0};
   span.velocity = finite_numbers(field["velocity"], span.levels.front()->pieces.mesh.size());
   field.require(span.from < span.levels.front()->t, "must end after it begins");
   return span;

@@ -15,12 +15,16 @@ using Levels = std::vector<std::shared_ptr<const Level>>;
 
 class LevelWriter {
  public:
+  /// With `corrected` it writes the carried error too.
+  explicit LevelWriter(bool corrected) : corrected_(corrected) {}
+
   [[nodiscard]] std::vector<int> places(const Levels& levels);
   [[nodiscard]] Document trajectory(const Trajectory& trajectory);
   /// The list of all levels that have been referred to.
   [[nodiscard]] std::vector<Document> list() && { return std::move(list_); }
 
  private:
+  bool corrected_;
   std::map<const Level*, int> places_;
   std::vector<Document> list_;
 };

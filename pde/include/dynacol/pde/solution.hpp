@@ -1,6 +1,7 @@
 // The solution of a time-dependent problem, as a function of x and t.
 #pragma once
 
+#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
@@ -74,6 +75,9 @@ class Solution : public Outcome {
   [[nodiscard]] std::shared_ptr<const detail::Model> model() const;
   /// For the library's use.
   [[nodiscard]] const detail::Trajectory& trajectory() const { return *trajectory_; }
+
+  /// The estimated true error at the output times, in the measure of the tolerance. NaN if none was made.
+  double error_estimate = std::numeric_limits<double>::quiet_NaN();
 
  private:
   std::shared_ptr<const detail::Trajectory> trajectory_;

@@ -61,6 +61,10 @@ struct Options {
 
   int max_intervals = 20'000;          ///< The run fails if the tolerance needs more.
   std::int64_t max_steps = 1'000'000;  ///< The run fails if it needs more.
+
+  /// Estimate the true error and, where it is far above the tolerance, solve again with a tighter one. A run
+  /// that has an observer, a fixed step or a fixed mesh is never repeated.
+  bool estimate = true;
 };
 
 /// Solves a time-dependent problem over a range of time. Throws InputError for a problem or options that

@@ -54,13 +54,17 @@ class Collocation {
   void sample(const Piecewise& pieces, double* samples, std::span<const double> nodes = {}) const;
   /// Evaluates the residuals. The factors are kept.
   void evaluate(const double* iterate) { evaluate(iterate, false); }
-  /// Evaluates the residuals and their Jacobian. The factors are then of no use.
-  void differentiate(const double* iterate) { evaluate(iterate, true); }
+  /// Evaluates the residuals and their Jacobian. The factors are kept.
+  void differentiate(const double* iterate);
   /// Evaluates the residuals and their Jacobian, and factorizes it.
   void linearize(const double* iterate);
   /// After `evaluate` or `linearize` at `iterate`: Newton's next iterate, as samples and as pieces. A
   /// singular Jacobian or a Flaw gives values that are not finite.
-  void solve(const double* iterate, double* next, Piecewise& pieces);
+  void solve(const double* iterate, double* next, Piecewise& pieces) { solve(iterate, globals_, next, pieces); }
+  /// The change that cancels the residuals to first order, if its own rates have this `past`. The residuals
+  /// are used up. Where the factors are older than the Jacobian, `change` must come `guessed`, and is improved.
+  void respond(const double* past, bool guessed, double* change, Piecewise& pieces);
+  void clear_residuals();
   /// After `evaluate` or `linearize`: the first residual or derivative that is not finite.
   [[nodiscard]] std::optional<Flaw> flaw() const;
 
@@ -121,6 +125,9 @@ class Collocation {
   void evaluate_conditions(bool jacobian);
   [[nodiscard]] double global_input(int global, bool rate) const;
   [[nodiscard]] double integrate(const double* row, bool absolute) const;
+  void solve(const double* iterate, const std::vector<double>& globals, double* next, Piecewise& pieces);
+  [[nodiscard]] double changed_global(int global, bool rate, const double* past) const;
+  void add_change(const double* change, const double* past, int first, int last);
   void merge_coefficients();
   void set_units();
   void describe(Piecewise& pieces) const;
@@ -148,12 +155,15 @@ class Collocation {
   std::vector<const double*> inputs_;
   std::vector<double*> outputs_;
   std::vector<double*> jacobian_;
+  std::vector<double*> spare_jacobian_;
+  bool factored_ = false;  ///< The factors refer to `jacobian_`, and not to the spare one.
   std::vector<double*> coefficients_;
   PointArrays conditions_;
   std::vector<double> condition_coefficients_;
   std::vector<double> sides_;
   std::vector<double> globals_;        ///< Their values in the last evaluation...
   std::vector<double> block_globals_;  ///< ...and those that the blocks read.
+  std::vector<double> changed_globals_;
   std::vector<double> units_;          ///< Of the unknowns, then of the blocks' globals.
 };
 

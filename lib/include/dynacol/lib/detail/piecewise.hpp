@@ -42,6 +42,11 @@ struct Piecewise {
   }
   /// The largest absolute value of an unknown, from a few points in each interval.
   [[nodiscard]] double magnitude(int unknown) const;
+
+  /// Makes all values zero.
+  void clear();
+  /// Adds a multiple of pieces that have the same shape.
+  void add(double weight, const Piecewise& term);
 };
 
 /// The `derivative`-th derivative, at s, of the polynomial with these coefficients.

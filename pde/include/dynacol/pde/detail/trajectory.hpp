@@ -18,6 +18,8 @@ namespace dynacol::detail {
 struct Level {
   double t = 0;  ///< Since the origin.
   Piecewise pieces;
+  /// The estimate of the true solution less `pieces`, on the same mesh. One with no mesh is zero.
+  Piecewise correction = {};
 };
 
 /// One accepted step. Along each of its mesh lines, the solution is the polynomial in t through its levels.
@@ -28,6 +30,7 @@ struct Span {
   std::vector<std::shared_ptr<const Level>> levels;  ///< Newest first. Neighbouring spans share them.
   std::vector<double> velocity;                      ///< Of the first level's mesh points.
   std::vector<double> scales;                        ///< Reached by its end.
+  double error = 0;  ///< Its own error in time, in the measure of the tolerance.
 
   [[nodiscard]] double begin() const { return origin + from; }
   [[nodiscard]] double end() const { return origin + levels.front()->t; }
@@ -68,7 +71,17 @@ struct State {
   StepState stepping;
   bool one_step = false;  ///< The formula is a one-step formula.
   double tolerance = 0;   ///< The loosest that any step has had.
+  double tightening = 1;  ///< The steps' tolerance is this share of the one that was asked for.
+  bool corrected = false;  ///< The levels' corrections have been carried from the start.
 };
+
+/// The first step that holds t. Throws InputError if none was kept.
+[[nodiscard]] const Span& span_at(const Trajectory& trajectory, double t);
+/// That time, counted from the step's origin.
+[[nodiscard]] double time_in(const Span& span, double t);
+
+/// The same step, with the corrections in the place of the solution.
+[[nodiscard]] Span corrections(const Span& span);
 
 /// The solution, or its rate, at a time since the span's origin.
 [[nodiscard]] Piecewise interpolate(const Span& span, const Model& model, double t, bool rate = false);
