@@ -2,7 +2,7 @@ dynacol_library(math)
 target_link_libraries(dynacol_math PRIVATE fmt::fmt $<BUILD_INTERFACE:Eigen3::Eigen>)
 target_link_libraries(dynacol_math PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>
                                           $<BUILD_INTERFACE:Boost::headers>)
-set_source_files_properties(src/document.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
+set_source_files_properties(src/document.cpp src/eigenvalues.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 target_link_libraries(dynacol_math PRIVATE TBB::tbb)
 
 # The kernels are built once for each instruction set, whatever -march says, and chosen at run time.

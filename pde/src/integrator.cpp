@@ -26,6 +26,7 @@ pde::Solution Integrator::run() {
 
 void Integrator::step() {
   const double from = history_.now();
+  if (carried_.on()) step_state_.step = std::min(step_state_.step, carried_.growth.longest_step());
   const double t = control_->next_end(stop());
 
   StepErrors errors{.time = stepper_->attempt(t)};
@@ -36,7 +37,7 @@ void Integrator::step() {
     Span& span = new_span();
     span.error = errors.time * options_.tolerance;
     control_->accept(t - from, errors, stepper_->accept(errors.time, span));
-    safeguards_.accept({corrector_.origin + t, time_.to});
+    safeguards_.accept();
     mesh_.accept(errors, static_cast<int>(span.levels.size()));
     record(span);
   } else {

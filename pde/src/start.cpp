@@ -23,7 +23,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
                        Motion::possible(*model)),
       history_(collocation_, options.history, options.estimate),
       corrector_(collocation_, history_, options.step > 0),
-      carried_(collocation_, history_, corrector_),
+      carried_(collocation_, history_, corrector_, time),
       context_{options, collocation_, history_, corrector_, carried_, next_, step_state_},
       safeguards_(context_, time.to - time.from, outcome_.warnings),
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
@@ -39,6 +39,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
     for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_step_tolerance);
   }
   corrector_.memory = std::min(1.0, 100 * tightening * tightening);
+  if (std::getenv("ABS")) std::ranges::fill(collocation_.measure.absolute, corrector_.memory);
   auto& times = trajectory_.times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -137,11 +138,7 @@ void Integrator::inspect() {
   collocation_.differentiate(history_[0].samples.data());
   if (auto cause = ill_posedness(collocation_, left.to - left.from))
     throw GaveUp{Failure::ill_posed, *std::move(cause)};
-  const bool tightened = safeguards_.start(left);
-  if (tightened && outcome_.statistics.steps == 0 && history_.known() == 1) {
-    history_.keep(0);
-    resolve_start();
-  }
+  safeguards_.start();
 }
 
 Method Integrator::choose_method() const {

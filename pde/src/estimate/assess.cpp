@@ -39,13 +39,6 @@ std::vector<double> times_to_assess(const pde::Solution& solution) {
   return times;
 }
 
-/// The largest absolute value of a piece at its centre and its ends.
-double envelope(const double* c, int terms) {
-  std::array<double, 2> sums{};
-  for (int p = 0; p < terms; ++p) sums[p % 2] += c[p];
-  return std::max(std::abs(sums[0]) + std::abs(sums[1]), std::abs(c[0]));
-}
-
 /// Marks the intervals of a level that hold any of the points, `ago` before its time. None stands for all.
 void mark_intervals(const Level& level, std::span<const double> velocity, double ago, const Model& model,
                     const std::vector<double>& x, std::vector<char>& marks) {
@@ -90,8 +83,8 @@ ErrorMeter::Reading read_plain(const Level& level, const Input& input, const std
   return reading;
 }
 
-/// The error in the time of stopping, as a share of the run's length.
-double stopping_error(const pde::Solution& solution) {
+/// How much later the corrected solution would stop.
+double delay(const pde::Solution& solution) {
   const Model& model = *solution.model();
   const Span& span = solution.trajectory().spans.back();
   const auto [start, end] = solution.time();
@@ -104,8 +97,8 @@ double stopping_error(const pde::Solution& solution) {
   if (!(earlier < end) || earlier == start) return 0;
   const double at_end = margin(end, 0);
   const double slope = (at_end - margin(earlier, 0)) / (end - earlier);
-  const double error = std::abs((margin(end, small_share) - at_end) / small_share / slope) / (end - start);
-  return std::isfinite(error) ? error : 0;
+  const double later = (at_end - margin(end, small_share)) / small_share / slope;
+  return std::isfinite(later) ? later : 0;
 }
 
 Profile profile_of(Piecewise pieces) { return Profile(std::make_shared<const Piecewise>(std::move(pieces))); }
@@ -134,6 +127,7 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
   if (trajectory.spans.empty()) return {};
   ErrorMeter meter(model, report, tolerance, trajectory.time.to - trajectory.time.from);
   const bool all_plain = std::ranges::all_of(report.columns, &Column::plain);
+  const double later = solution.status == Status::stopped ? delay(solution) : 0;
   std::vector<char> marks;
   for (const double t : times_to_assess(solution)) {
     const bool at_start = t == trajectory.time.from;
@@ -143,12 +137,16 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
     const double ago = at_start ? 0 : level.t - time_in(span, t);
     const double s = ago / (span.levels.front()->t - span.from);
     meter.begin(t, span.scales, interpolation_share * 4 * s * (1 - s) * span.error);
-    if (!all_plain) {
+    // The state at a stop is compared with that at the true one, from the side that the run has reached.
+    const bool stop = later != 0 && t == trajectory.time.to;
+    if (stop || !all_plain) {
+      const double share = stop ? -std::copysign(std::min(small_share, (t - span.begin()) / std::abs(2 * later)), later) : small_share;
       const Instant own = corrected(solution, t, 0, report.needs_rates());
-      const Instant better = corrected(solution, t, small_share, report.needs_rates());
+      const Instant better = corrected(solution, stop ? t + share * later : t, share, report.needs_rates());
       const Instant fuller = {t, profile_of(with_remainder(own.value.pieces(), small_share)), own.rate};
-      meter.add(own, {{&better, 1 / small_share}, {&fuller, 1 / small_share}});
+      meter.add(own, {{&better, 1 / std::abs(share)}, {&fuller, 1 / small_share}});
     }
+    if (stop) continue;
     mark_intervals(level, at_start ? std::span<const double>() : span.velocity, ago, model, report.x, marks);
     for (std::size_t c = 0; c < report.columns.size(); ++c) {
       const Column& column = report.columns[c];
@@ -159,8 +157,7 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
   // A correction that has overflowed shows in no difference of columns.
   const Piecewise& last = trajectory.spans.back().levels.front()->correction;
   if (solution.ok() && !last.mesh.empty() && !std::isfinite(last.coefficients.front())) result.size = HUGE_VAL;
-  if (solution.status != Status::stopped) return result;
-  if (const double late = stopping_error(solution); late > result.size) {
+  if (const double late = std::abs(later) / (trajectory.time.to - trajectory.time.from); late > result.size) {
     result.size = result.sizes.back() = late;
     result.place = "in the time of stopping";
   }

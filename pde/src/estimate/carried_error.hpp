@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "../steppers/corrector.hpp"
+#include "growth.hpp"
 
 namespace dynacol::detail {
 
@@ -12,8 +12,8 @@ namespace dynacol::detail {
 /// estimate global error, 1986). So each stage costs one more solve with the factors that it already has.
 class CarriedError {
  public:
-  CarriedError(Collocation& collocation, LevelHistory& history, Corrector& corrector)
-      : collocation_(collocation), history_(history), corrector_(corrector) {}
+  CarriedError(Collocation& collocation, LevelHistory& history, Corrector& corrector, Range time)
+      : growth(collocation, corrector, time), collocation_(collocation), history_(history), corrector_(corrector) {}
 
   [[nodiscard]] bool on() const { return history_.corrected(); }
 
@@ -25,11 +25,18 @@ class CarriedError {
   /// residuals at time t, of these samples and their rates along the lines.
   void add_defect(double t, const double* samples, const double* rates, double weight);
 
+  /// A step's `error` in time, or else its error in a growing mode if that is more.
+  [[nodiscard]] double with_growth(double error, double step, int order);
+
+  Growth growth;
+
   /// Whatever changes the equations to make them tractable has an entry here. Given the samples of a stage's
   /// solution, it adds to the collocation's residuals what the equations as typed would have more.
   std::vector<std::function<void(const double* samples)>> regularisations;
 
  private:
+  void add_unresolved(const Level& level, double rate);
+
   Collocation& collocation_;
   LevelHistory& history_;
   Corrector& corrector_;

@@ -3,12 +3,19 @@
 #include "remainder.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
 #include <dynacol/lib/detail/gauss.hpp>
 
 namespace dynacol::detail {
+
+double envelope(const double* c, int terms) {
+  std::array<double, 2> sums{};
+  for (int p = 0; p < terms; ++p) sums[p % 2] += c[p];
+  return std::max(std::abs(sums[0]) + std::abs(sums[1]), std::abs(c[0]));
+}
 
 // Terms go in pairs, since every other one vanishes where the solution is symmetric.
 double next_term(const Piecewise& pieces, int interval, int unknown) {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "steppers/corrector.hpp"
+#include "corrector/corrector.hpp"
 
 namespace dynacol::detail {
 

@@ -1,5 +1,4 @@
-// Upwinding for odd orders, artificial diffusion where diffusion vanishes, and a tighter tolerance in growing
-// tails.
+// Upwinding for odd orders, and artificial diffusion where diffusion vanishes.
 
 #include "safeguards.hpp"
 
@@ -145,86 +144,16 @@ void Degeneracy::undo(const double* samples) {
   }
 }
 
-Tails::Tails(Collocation& collocation, std::vector<std::string>& warnings)
-    : collocation_(collocation), warnings_(warnings) {
-  // In a linear problem the solution grows as its errors do.
-  if (collocation.model().equations->shape().linear) return;
-  for (const LeadingTerms& terms : collocation.pattern().leading) {
-    if (terms.value >= 0 && terms.rate >= 0) growing_.push_back({terms});
-  }
-}
-
-/// The rate at which the unknown would leave zero at a Gauss point, if zero is an equilibrium there. The -u_x
-/// of convection, which looks like growth in the Jacobian, is gone at zero.
-double Tails::growth_from_zero(const LeadingTerms& terms, std::size_t point, double t) const {
-  const Function& equations = *collocation_.model().equations;
-  std::vector<std::vector<double>> inputs;
-  for (const Input& input : equations.shape().inputs) {
-    const bool own = input.kind == Input::Kind::field && input.index == terms.unknown;
-    inputs.push_back({own ? 0 : collocation_.input(static_cast<int>(inputs.size()))[point]});
-  }
-  const Values values = evaluate(equations, std::span(collocation_.x() + point, 1), t, inputs, true);
-  const double by_value = values.jacobian[terms.value][0];
-  const Measure& measure = collocation_.measure;
-  const double negligible =
-      std::abs(by_value) * measure.tolerances[terms.unknown] * measure.scales[terms.unknown];
-  const double growth = -by_value / values.jacobian[terms.rate][0];
-  return std::abs(values.outputs[terms.unknown][0]) < negligible && std::isfinite(growth) ? growth : 0;
-}
-
-bool Tails::update(const double* samples, Range time) {
-  // A growth of e^2 is within the usual ratio of true error to tolerance.
-  constexpr double harmless = 2;
-  // Below this share of the scale, the unknown is small.
-  constexpr double small = 1e-3;
-  bool tightened = false;
-  Measure& measure = collocation_.measure;
-  for (auto& [terms, warned] : growing_) {
-    const int u = terms.unknown;
-    const std::span values(samples + collocation_.row(u), collocation_.row_size());
-    // An isolated zero is no tail, so a whole interval must be small: the one that is smallest.
-    const std::size_t stride = collocation_.blocks().stride();
-    const auto size = [&](std::size_t i) {
-      return std::abs(values[i]) + std::abs(values[values.size() - stride + i]);
-    };
-    std::size_t least = 0;
-    for (std::size_t i = 1; i < stride; ++i) least = size(i) < size(least) ? i : least;
-    const double seen = -collocation_.jacobian(terms.value)[least] / collocation_.jacobian(terms.rate)[least];
-    const bool grows = size(least) < small * measure.scales[u] && seen * (time.to - time.from) > harmless;
-    const double growth = grows ? growth_from_zero(terms, least, time.from) * (time.to - time.from) : 0;
-    const double exponent = growth - harmless;
-    const double wanted = exponent > 0 ? std::exp(-std::min(exponent, 100.0)) : 1;
-    const double share = std::min(1.0, std::max(wanted, least_step_tolerance / measure.tolerances[u]));
-    tightened = tightened || share < measure.absolute[u] / 2;
-    measure.absolute[u] = share;
-    if (wanted < small * share && !std::exchange(warned, true)) {
-      warnings_.push_back(
-          fmt::format("where {0} is tiny it grows by e^{1:.0f} in the time left, and so do errors there, "
-                      "beyond what rounding lets a tolerance control; verify the answer, or give the "
-                      "reaction a threshold",
-                      collocation_.model().name(u), growth));
-    }
-  }
-  return tightened;
-}
-
 Safeguards::Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings)
     : degeneracy(context.collocation, duration, warnings),
       context_(context),
       guard_(context.collocation, context.history, context.corrector),
-      odd_(decoupled(context.collocation, {1, 3})),
-      tails_(context.collocation, warnings) {
+      odd_(decoupled(context.collocation, {1, 3})) {
   context.carried.regularisations.emplace_back([this](const double* samples) { degeneracy.undo(samples); });
 }
 
-bool Safeguards::start(Range left) {
-  lean_upwind();
-  return tails_.update(context_.history[0].samples.data(), left);
-}
-
-void Safeguards::accept(Range left) {
+void Safeguards::accept() {
   LevelHistory& history = context_.history;
-  if (context_.state.age % rest == 1) tails_.update(history[0].samples.data(), left);
   if (lean_upwind()) history.set_lines(history.mesh(), history.velocity());
 }
 

@@ -46,36 +46,16 @@ class Degeneracy {
   bool smoothing_ = false;
 };
 
-/// Where an unknown is tiny and grows exponentially, as ahead of a Fisher front, so do errors far below the
-/// tolerance. This shrinks the absolute part of the tolerance by the growth still to come.
-class Tails {
- public:
-  Tails(Collocation& collocation, std::vector<std::string>& warnings);
-  /// Goes by the last Jacobian and these samples, for the time that is left. True if it tightened much.
-  bool update(const double* samples, Range time);
-
- private:
-  struct Growing {
-    LeadingTerms terms;
-    bool warned = false;
-  };
-  [[nodiscard]] double growth_from_zero(const LeadingTerms& terms, std::size_t point, double t) const;
-
-  Collocation& collocation_;
-  std::vector<std::string>& warnings_;
-  std::vector<Growing> growing_;
-};
-
-/// All the safeguards, as the time loop sees them. `left` is the time that the run has left.
+/// All the safeguards, as the time loop sees them.
 class Safeguards {
  public:
   Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings);
 
-  /// Before the first step, with the Jacobian at the newest level. True if the tolerance tightened much.
-  bool start(Range left);
+  /// Before the first step, with the Jacobian at the newest level.
+  void start() { lean_upwind(); }
   /// The share of the step just solved that is safe.
   [[nodiscard]] double safe_share() { return context_.fixed_step() ? 1 : guard_.safe_share(context_.next); }
-  void accept(Range left);
+  void accept();
   /// After a rejection, the last of `failures` in a row.
   void reject(const StepErrors& errors, int failures);
 
@@ -87,7 +67,6 @@ class Safeguards {
   StepContext context_;
   Guard guard_;
   std::vector<LeadingTerms> odd_;  ///< The decoupled unknowns of odd order.
-  Tails tails_;
 };
 
 }  // namespace dynacol::detail

@@ -8,7 +8,7 @@
 
 #include <fmt/core.h>
 
-#include "spectrum.hpp"
+#include <dynacol/lib/detail/eigenvalues.hpp>
 
 namespace dynacol::detail {
 namespace {

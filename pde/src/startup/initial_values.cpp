@@ -11,7 +11,7 @@
 
 #include <dynacol/model/detail/description.hpp>
 
-#include "steppers/roles.hpp"
+#include "corrector/roles.hpp"
 
 namespace dynacol::detail {
 namespace {

@@ -54,7 +54,8 @@ class Bdf final : public Stepper {
     history.prepare(context_.next);
     history.combine(predictor, count, context_.next.samples.data());
     if (!context_.corrector.solve(stage, context_.next)) return HUGE_VAL;
-    return context_.corrector.predictor_miss() * error_share(count);
+    const double error = context_.corrector.predictor_miss() * error_share(count);
+    return context_.carried.with_growth(error, t - history.now(), order);
   }
 
   double reject(double error) override {
@@ -115,7 +116,8 @@ class Bdf final : public Stepper {
       history.combine(weights, order + 1, predicted, collocation.tail(),
                       collocation.size() - collocation.tail());
     }
-    return context_.corrector.miss(context_.next.samples.data(), predicted) * error_share(order + 1);
+    return std::max(context_.corrector.miss(context_.next.samples.data(), predicted) * error_share(order + 1),
+                    context_.carried.growth.error(context_.next.level->t - history.now(), order));
   }
 
   /// Takes the neighbouring order if that allows a longer step. Returns the factor for the step.

@@ -78,7 +78,7 @@ class RungeKutta final : public Stepper {
       Sampled& own = result(i);
       history.prepare(own);
       history.extrapolate(time, std::min(count, cubic), own.samples.data());
-      if (!context_.corrector.solve(stage, own)) {
+      if (!context_.corrector.solve(stage, own, tableau_.error_margin)) {
         std::swap(own, context_.next);
         return HUGE_VAL;
       }
@@ -86,7 +86,8 @@ class RungeKutta final : public Stepper {
       if (context_.carried.on() && i < stages_.size()) carry_error(i);
     }
     combine(solution_, embedded_, lower_.fit(size));
-    return tableau_.error_margin * context_.corrector.miss(solution_.parts.back(), lower_.data());
+    const double error = tableau_.error_margin * context_.corrector.miss(solution_.parts.back(), lower_.data());
+    return context_.carried.with_growth(error, step, tableau_.order);
   }
 
   double reject(double error) override { return factor(error); }

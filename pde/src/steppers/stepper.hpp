@@ -5,8 +5,8 @@
 #include <cmath>
 #include <memory>
 
-#include "../estimate/carried_error.hpp"
-#include "corrector.hpp"
+#include "estimate/carried_error.hpp"
+#include "corrector/corrector.hpp"
 
 namespace dynacol::detail {
 

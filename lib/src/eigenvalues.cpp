@@ -1,7 +1,8 @@
 // Eigenvalues of a pencil by balancing, shift and invert, and Eigen's Schur decomposition.
 
-#include "spectrum.hpp"
+#include <dynacol/lib/detail/eigenvalues.hpp>
 
+#include <array>
 #include <cmath>
 
 #include <Eigen/Eigenvalues>
@@ -48,6 +49,29 @@ std::vector<std::complex<double>> pencil_roots(std::span<const std::complex<doub
     if (std::abs(value) > trusted && std::abs(value - 1.0) > trusted) roots.push_back(s - s / value);
   }
   return roots;
+}
+
+std::vector<Ritz> ritz_values(std::span<const double> hessenberg, int stride, int steps) {
+  constexpr int most = 8;
+  const auto at = [&](int i, int j) { return hessenberg[i * stride + j]; };
+  if (steps == 0) return {};
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, most, most>;
+  const Eigen::EigenSolver<Matrix> solver(Matrix::NullaryExpr(steps, steps, at), false);
+  if (solver.info() != Eigen::Success) return {};
+  std::vector<Ritz> found;
+  for (const std::complex<double> value : solver.eigenvalues()) {
+    // The eigenvector whose last entry is 1, row by row from the bottom (Hyman).
+    std::array<std::complex<double>, most> vector{};
+    vector.at(steps - 1) = 1;
+    double square = 1;
+    for (int i = steps - 1; i > 0; --i) {
+      std::complex<double> sum = value * vector[i];
+      for (int j = i; j < steps; ++j) sum -= at(i, j) * vector[j];
+      square += std::norm(vector[i - 1] = sum / at(i, i - 1));
+    }
+    found.push_back({value, at(steps, steps - 1) / std::sqrt(square)});
+  }
+  return found;
 }
 
 }  // namespace dynacol::detail

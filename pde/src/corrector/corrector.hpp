@@ -33,11 +33,13 @@ class Corrector {
 
   /// From the predictor in `next.samples`. It tries only briefly, as a shorter step is the better cure,
   /// unless the step is fixed.
-  [[nodiscard]] bool solve(const Stage& stage, Sampled& next);
+  /// Its errors count `margin` times.
+  [[nodiscard]] bool solve(const Stage& stage, Sampled& next, double margin = 1);
   /// From any guess, with damping.
   [[nodiscard]] bool solve_damped(const Stage& stage, Sampled& next);
   /// By a few full steps, until one is below `goal` tolerances.
   [[nodiscard]] bool solve_undamped(const Stage& stage, Sampled& next, double goal);
+  [[nodiscard]] bool fixed_step() const { return fixed_step_; }
   /// The stage last solved...
   [[nodiscard]] const Stage& stage() const { return stage_; }
   /// ...and whether that was with factors from a Jacobian other than its own.

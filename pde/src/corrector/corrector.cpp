@@ -56,7 +56,7 @@ bool Corrector::solve_undamped(const Stage& stage, Sampled& next, double goal) {
   return converge(stage, {.goal = goal, .jacobians = 8, .near = true, .damped = false}, next);
 }
 
-bool Corrector::solve(const Stage& stage, Sampled& next) {
+bool Corrector::solve(const Stage& stage, Sampled& next, double margin) {
   if (fixed_step_) {
     if (solve_damped(stage, next)) return true;
     // Extrapolating across a shock can give a guess that is not physical; the last level is.
@@ -70,7 +70,7 @@ bool Corrector::solve(const Stage& stage, Sampled& next) {
   rate = std::min(1.0, ageing * rate + (fresh ? rounding_slack : std::sqrt(rounding_slack)));
   const Factors factors = fresh ? Factors::renewed : Factors::old;
   const bool converged = converge(
-      stage, {.goal = newton_goal, .jacobians = 2, .near = true, .factors = factors, .contraction = rate},
+      stage, {.goal = newton_goal / margin, .jacobians = 2, .near = true, .factors = factors, .contraction = rate},
       next);
   const Newton::Record& record = newton_.record;
   if (record.second) rate = *record.second / record.first / (fresh ? record.first : 1);

@@ -1,4 +1,4 @@
-// Eigenvalues of a small dense matrix pencil.
+// Eigenvalues of small dense matrices.
 #pragma once
 
 #include <complex>
@@ -11,5 +11,13 @@ namespace dynacol::detail {
 /// 1e7 times larger or smaller than the typical one are left out, since rounding decides them.
 [[nodiscard]] std::vector<std::complex<double>> pencil_roots(std::span<const std::complex<double>> a,
                                                              std::span<const std::complex<double>> b, int n);
+
+/// An eigenvalue as Arnoldi's method finds it, and the norm of its vector's residual.
+struct Ritz {
+  std::complex<double> value;
+  double residual = 0;
+};
+/// From the first `steps` columns, at most 8, of Arnoldi's Hessenberg matrix, whose rows are `stride` apart.
+[[nodiscard]] std::vector<Ritz> ritz_values(std::span<const double> hessenberg, int stride, int steps);
 
 }  // namespace dynacol::detail
