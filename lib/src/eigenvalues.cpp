@@ -52,7 +52,7 @@ std::vector<std::complex<double>> pencil_roots(std::span<const std::complex<doub
 }
 
 std::vector<Ritz> ritz_values(std::span<const double> hessenberg, int stride, int steps) {
-  constexpr int most = 8;
+  constexpr int most = most_arnoldi_steps;
   const auto at = [&](int i, int j) { return hessenberg[i * stride + j]; };
   if (steps == 0) return {};
   using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, most, most>;

@@ -26,7 +26,7 @@ pde::Solution Integrator::run() {
 
 void Integrator::step() {
   const double from = history_.now();
-  if (carried_.on()) step_state_.step = std::min(step_state_.step, carried_.growth.longest_step());
+  step_state_.step = std::min(step_state_.step, carried_.growth.longest_step());
   const double t = control_->next_end(stop());
 
   StepErrors errors{.time = stepper_->attempt(t)};
@@ -71,6 +71,8 @@ void Integrator::record(Span& span) {
   const bool at_stop = span.levels.front()->t == stop();
   const auto wanted = std::ranges::upper_bound(trajectory_.times, trajectory_.time.to);
   const double t = trajectory_.time.to = at_stop ? schedule_.stop() : std::min(span.end(), schedule_.stop());
+  if (Excursion& worst = trajectory_.excursion; const double size = carried_.excursion(t - time_.from))
+    worst = {std::max(worst.size, size), worst.size > 0 ? worst.since : span.begin()};
   keep_last_ = options_.keep_steps || trajectory_.times.empty() || statistics.steps == 1 ||
                (wanted != trajectory_.times.end() && *wanted <= t);
   if (stops_in(span)) {

@@ -23,7 +23,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
                        Motion::possible(*model)),
       history_(collocation_, options.history, options.estimate),
       corrector_(collocation_, history_, options.step > 0),
-      carried_(collocation_, history_, corrector_, time),
+      carried_(collocation_, history_, corrector_, time, tightening),
       context_{options, collocation_, history_, corrector_, carried_, next_, step_state_},
       safeguards_(context_, time.to - time.from, outcome_.warnings),
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
@@ -38,8 +38,8 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
                     std::ranges::min(tolerances), least_step_tolerance));
     for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_step_tolerance);
   }
-  corrector_.memory = std::min(1.0, 100 * tightening * tightening);
-  if (std::getenv("ABS")) std::ranges::fill(collocation_.measure.absolute, corrector_.memory);
+  // What has decayed may grow again. So passes tighter than a tenth soon measure errors against its present size.
+  corrector_.memory = std::min(1.0, std::pow(10 * tightening, 2));
   auto& times = trajectory_.times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());
@@ -56,6 +56,10 @@ void Integrator::start() {
   look_from(time_.from);
   resolve_start();
   inspect();
+  if (carried_.growth.deepen_tolerance(time_.from)) {
+    history_.keep(0);
+    resolve_start();
+  }
   if (context_.fixed_step()) begin_steps(choose_method());
   mesh_.start_moving();
 }

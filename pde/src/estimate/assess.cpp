@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/core.h>
+
 #include <dynacol/lib/detail/periodic.hpp>
 #include <dynacol/pde/detail/accuracy.hpp>
 #include <dynacol/pde/detail/trajectory.hpp>
@@ -160,6 +162,14 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
   if (const double late = std::abs(later) / (trajectory.time.to - trajectory.time.from); late > result.size) {
     result.size = result.sizes.back() = late;
     result.place = "in the time of stopping";
+  }
+  if (const auto [size, since] = trajectory.excursion; size > 0) {
+    for (std::size_t n = 0; n < result.times.size(); ++n)
+      result.sizes[n] = std::max(result.sizes[n], result.times[n] > since ? size : 0);
+    if (size > result.size) {
+      result.size = size;
+      result.place = fmt::format("from an unstable state near t = {:.6g}", since);
+    }
   }
   return result;
 }

@@ -4,6 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+
+#include <dynacol/bvp/detail/columns.hpp>
+#include <dynacol/bvp/detail/tightening.hpp>
 
 #include "remainder.hpp"
 
@@ -23,14 +27,38 @@ void CarriedError::add_defect(double t, const double* samples, const double* rat
 }
 
 double CarriedError::with_growth(double error, double step, int order) {
-  if (!on() || !(error <= 1) || corrector_.fixed_step()) return error;
+  if (!(error <= 1) || corrector_.fixed_step()) return error;
   growth.look(step);
   return std::max(error, growth.error(step, order));
 }
 
-// The error in space vanishes at the mesh points, so long as it is small against the piece itself. In a tail far
-// below the tolerance it is not, and the piece's whole value is in doubt. That matters only if it grows.
-void CarriedError::add_unresolved(const Level& level, double rate) {
+// Once an error has grown so large that its square counts, the run may settle in another state than the true
+// solution, and the correction then decays as if all were well. A mere shift in time does no such harm.
+double CarriedError::excursion(double elapsed) const {
+  if (!on() || growth.rate() == 0 || collocation_.model().linear()) return 0;
+  const Shape& shape = collocation_.model().equations->shape();
+  const Measure& measure = collocation_.measure;
+  double size = 0;
+  double speed = 0;
+  for (int i = 0; i < std::ssize(shape.inputs); ++i) {
+    if (!shape.inputs[i].dt) continue;
+    const int u = place_of(shape.inputs[i], collocation_.model());
+    if (measure.scales[u] == 0) continue;
+    size = std::max(size, collocation_.magnitude(history_[0].correction.data(), u) / measure.scales[u]);
+    if (shape.inputs[i].dx > 0) continue;
+    const double rate = collocation_.kernels().largest(collocation_.input(i), collocation_.row_size());
+    speed = std::max(speed, rate / measure.scales[u]);
+  }
+  const double tolerance = std::ranges::max(measure.tolerances) / tightening_;
+  return size * size > tolerance && size > trusted_tolerances * tolerance * speed * elapsed ? std::min(size, 1.0) : 0;
+}
+
+// Two errors matter only if they grow. One is rounding. The other is the error in space, which vanishes at the
+// mesh points so long as it is small against the piece itself. In a tail far below the tolerance it is not, and
+// the piece's whole value is in doubt.
+void CarriedError::add_seeds(const Level& level, double rate) {
+  // What the steps of one e-fold leave of rounding errors, as a share of the value.
+  constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
   // Below this share of a piece, its remainder acts on the rest with a higher power.
   constexpr double resolved = 1e-3;
   const Piecewise& pieces = level.pieces;
@@ -43,10 +71,12 @@ void CarriedError::add_unresolved(const Level& level, double rate) {
     for (int i = 0; i < pieces.intervals(); ++i) {
       const double* piece = pieces.piece(i, terms.unknown);
       const double remainder = height * next_term(pieces, i, terms.unknown);
-      if (remainder == 0) continue;
-      const double share = std::min(1.0, std::sqrt(remainder / (resolved * envelope(piece, pieces.terms))));
-      for (std::size_t p = i; p < collocation_.row_size(); p += stride)
-        residual[p] += capacity[p] * rate * share * std::copysign(remainder, piece[0]);
+      const double share =
+          remainder > 0 ? std::min(1.0, std::sqrt(remainder / (resolved * envelope(piece, pieces.terms)))) : 0;
+      // Rounding keeps no symmetry.
+      const double tilt = 2.0 * i / pieces.intervals();
+      const double seed = share * std::copysign(remainder, piece[0]) + tilt * rounding * piece[0];
+      for (std::size_t p = i; p < collocation_.row_size(); p += stride) residual[p] += capacity[p] * rate * seed;
     }
   }
 }
@@ -66,7 +96,7 @@ void CarriedError::carry(const double* past, Sampled& next) {
     collocation_.clear_residuals();
   }
   for (const auto& undo : regularisations) undo(next.samples.data());
-  if (growth.rate() > 0) add_unresolved(*next.level, growth.rate());
+  if (growth.rate() > 0) add_seeds(*next.level, growth.rate());
   if (!defect_.empty()) {
     const auto conditions = collocation_.condition_residuals();
     const std::size_t rows = defect_.size() - conditions.size();

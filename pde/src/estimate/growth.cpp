@@ -1,26 +1,18 @@
-// Arnoldi's method with shift and invert (Saad, Numerical Methods for Large Eigenvalue Problems, 2011, chapters
-// 6 and 8), on the factors that a step already has. Solving with them multiplies a mode exp(lambda t) by
-// mu = alpha / (alpha - lambda), so the modes that decay lie in the disc between 0 and 1.
+// Decides when to search for a growing mode, and what it asks of the steps and of the tolerance.
 
 #include "growth.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <random>
 
 #include <dynacol/model/detail/evaluate.hpp>
-
-#include <dynacol/lib/detail/eigenvalues.hpp>
 
 namespace dynacol::detail {
 namespace {
 
 using Kind = Input::Kind;
 
-/// So many vectors show a mode whose rate is between a quarter of alpha and four times alpha...
-constexpr int dimension = 6;
-/// ...so it is enough to look when the step has grown by this factor.
+/// A search sees rates over a range of 16, so it is enough to look when the step has grown by this factor.
 constexpr double step_ratio = 6;
 /// Coefficients change too, so there is a look after this share of the run...
 constexpr double time_share = 0.1;
@@ -60,6 +52,11 @@ bool feeds_back(const Model& model) {
 
 }  // namespace
 
+bool Growth::convective(int entry) {
+  if (convective_.empty()) convective_ = convective_entries(collocation_, looked_at_);
+  return convective_[entry];
+}
+
 // Gershgorin's bound on the terms without derivatives; infinite where growth can have another source.
 double Growth::bound() {
   const Model& model = collocation_.model();
@@ -80,88 +77,45 @@ double Growth::bound() {
       largest = std::max(largest, input.index == own ? rate : std::abs(rate));
     }
     if (largest == 0 || scales[input.index] == 0) continue;
-    if (convective_.empty()) convective_ = convective_entries(collocation_, looked_at_);
-    if (!convective_[e]) sum += largest * scales[input.index] / scales[own];
+    if (!convective(e)) sum += largest * scales[input.index] / scales[own];
   }
   return sum;
 }
 
-// The mean square of the unknowns that evolve, each against its scale. In that norm diffusion is symmetric.
-void Growth::set_weights() {
-  const Blocks& blocks = collocation_.blocks();
-  const int unknowns = collocation_.model().size();
-  const double length = collocation_.mesh().back() - collocation_.mesh().front();
-  weights_.assign(collocation_.size(), 0);
-  for (int u = 0; u < std::ssize(corrector_.evolves); ++u) {
-    const double scale = collocation_.measure.scales[u];
-    if (!corrector_.evolves[u] || corrector_.reached[u] == 0 || !(scale > 1e-150)) continue;
-    if (u >= unknowns) weights_[collocation_.tail() + u - unknowns] = 1 / (scale * scale);
-    for (int q = 0; u < unknowns && q < collocation_.points(); ++q) {
-      double* row = &weights_[collocation_.row(u) + static_cast<std::size_t>(q) * blocks.stride()];
-      const double factor = blocks.shape().weights[q] / (length * scale * scale);
-      for (int i = 0; i < blocks.intervals(); ++i) row[i] = factor * blocks.half(i);
-    }
-  }
+// Ahead of a front that invades empty ground, the unknown grows at the rate of its own term.
+double Growth::rate_in_tail(const LeadingTerms& terms) {
+  // Below this share of its scale, an unknown's equation is as good as linear.
+  constexpr double small = 1e-3;
+  const auto& inputs = collocation_.model().equations->shape();
+  const double* values = collocation_.input(inputs.entries[terms.value].input);
+  // An isolated zero is no tail, so a whole interval must be small: the one that is smallest.
+  const std::size_t stride = collocation_.blocks().stride();
+  const std::size_t last = collocation_.row_size() - stride;
+  const auto size = [&](std::size_t i) { return std::abs(values[i]) + std::abs(values[last + i]); };
+  std::size_t least = 0;
+  for (std::size_t i = 1; i < stride; ++i) least = size(i) < size(least) ? i : least;
+  const double rate = -collocation_.jacobian(terms.value)[least] / collocation_.jacobian(terms.rate)[least];
+  const bool grows = size(least) < small * collocation_.measure.scales[terms.unknown] && rate > 0 && rate < HUGE_VAL;
+  return grows && !convective(terms.value) ? rate : 0;
 }
 
-double Growth::dot(const double* a, const double* b) const {
-  std::array<double, batch_multiple> sums{};
-  const auto add = [&](std::size_t first, std::size_t last) {
-    for (std::size_t p = first; p < last; p += batch_multiple) {
-      for (int lane = 0; lane < batch_multiple; ++lane) sums[lane] += weights_[p + lane] * a[p + lane] * b[p + lane];
-    }
-  };
-  for (int u = 0; u < collocation_.model().size(); ++u) add(collocation_.row(u), collocation_.row(u, 1));
-  add(collocation_.tail(), collocation_.size());
-  return std::reduce(sums.begin(), sums.end());
-}
-
-std::complex<double> Growth::find_mode(double least_rate) {
-  const std::size_t size = collocation_.size();
-  const double alpha = corrector_.stage().alpha;
-  const Kernels& kernels = collocation_.kernels();
-  set_weights();
-  double* const basis = basis_.fit((dimension + 2) * size);
-  double* const past = past_.fit(size);
-  // The start has a smooth part, of another size in each unknown, and a part of every wavelength.
-  std::minstd_rand random;  // NOLINT: runs must be repeatable.
-  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
-  std::fill_n(basis, size, 0.0);
-  const int unknowns = collocation_.model().size();
-  for (int u = 0; u < std::ssize(corrector_.evolves); ++u) {
-    const std::size_t first = u < unknowns ? collocation_.row(u) : collocation_.tail() + u - unknowns;
-    const double scale = weights_[first] > 0 ? collocation_.measure.scales[u] : 0;
-    const double smooth = 1 + draw();
-    for (std::size_t p = 0; p < (u < unknowns ? collocation_.row_size() : 1); ++p)
-      basis[first + p] = scale * (smooth + 6 * draw());
+bool Growth::deepen_tolerance(double t) {
+  // A tail is followed this far down at most, which leaves room above the least number.
+  constexpr double deepest = 1e-250;
+  // In a linear problem the solution grows as its errors do.
+  if (collocation_.model().linear()) return false;
+  Measure& measure = collocation_.measure;
+  bool deepened = false;
+  for (const LeadingTerms& terms : collocation_.pattern().leading) {
+    if (terms.value < 0 || terms.rate < 0) continue;
+    const int u = terms.unknown;
+    // Deep tails are dear, and the growth may not last. So a first pass stops at the scale's rounding error.
+    const double least = tightening_ < 1 ? deepest : least_step_tolerance / measure.tolerances[u];
+    const double share = std::min(1.0, std::max(least, std::exp(harmless - rate_in_tail(terms) * (time_.to - t))));
+    deepened = deepened || share < measure.absolute[u] / 2;
+    measure.absolute[u] = share;
   }
-  // Vector 0 is only the start: the first solve makes it meet the conditions.
-  std::array<double, static_cast<std::size_t>(dimension + 1) * dimension> hessenberg{};
-  int found = 0;
-  for (int j = 0; j <= dimension; ++j) {
-    double* next = basis + (j + 1) * size;
-    kernels.affine(past, size, nullptr, -alpha, next - size, nullptr, nullptr);
-    collocation_.clear_residuals();
-    collocation_.respond(past, false, next, unused_);
-    const double before = std::sqrt(dot(next, next));
-    for (int i = 1; i <= j; ++i) {
-      const double share = hessenberg[(i - 1) * dimension + j - 1] = dot(next, basis + i * size);
-      kernels.affine(next, size, next, -share, basis + i * size, nullptr, nullptr);
-    }
-    const double length = std::sqrt(dot(next, next));
-    if (!std::isfinite(length)) return 0;
-    if (j > 0) hessenberg[j * dimension + j - 1] = length;
-    found = j;
-    if (length <= rounding_slack * before) break;
-    kernels.affine(next, size, nullptr, 1 / length, next, nullptr, nullptr);
-  }
-  std::complex<double> fastest = 0;
-  for (const auto& [mu, residual] : ritz_values(hessenberg, dimension, found)) {
-    const std::complex<double> mode = alpha - alpha / mu;
-    const bool sure = std::abs(mu - 0.5) - 0.5 > residual;
-    if (sure && mode.real() > std::max(least_rate, fastest.real())) fastest = mode;
-  }
-  return fastest;
+  return deepened;
 }
 
 void Growth::look(double step) {
@@ -173,19 +127,22 @@ void Growth::look(double step) {
     return;
   exponent_ = rate() > 0 ? exponent_ + rate() * (t - looked_at_) : exponent_;
   looked_at_ = t, shortest_ = step, steps_ = 0;
+  deepen_tolerance(t);
   bound_ = bound();
   // The step may grow by `step_ratio` before the next look.
   const bool may_matter = bound_ * (time_.to - t + step) > harmless && step_ratio * step * bound_ > short_step;
-  mode_ = may_matter ? find_mode(harmless / (time_.to - t + step)) : 0;
+  mode_ = may_matter ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_}) : 0;
   if (rate() == 0) exponent_ = 0;
 }
 
 // A formula of order p errs in the exponent by about (step * exponent)^p / (p + 1) of it. A tenth of the rate
-// of growth is allowed: enough for the correction to see the rest.
+// of growth is allowed: enough for the correction to see the rest. A tighter pass allows as much less, since
+// the mode may lie below its tolerance too.
 double Growth::error(double step, int order) const {
   constexpr double allowed = 0.1;
   if (rate() == 0 || exponent_ > absent) return 0;
-  return std::pow(step * std::abs(mode_), order) / (order + 1) * std::abs(mode_) / (allowed * rate());
+  return std::pow(step * std::abs(mode_), order) / (order + 1) * std::abs(mode_) /
+         (allowed * std::min(tightening_, 1.0) * rate());
 }
 
 double Growth::longest_step() const {

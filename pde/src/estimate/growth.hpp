@@ -1,9 +1,7 @@
 // The fastest growing mode of the linearised equations, which the steps must follow however small it is.
 #pragma once
 
-#include <complex>
-
-#include "corrector/corrector.hpp"
+#include "mode_search.hpp"
 
 namespace dynacol::detail {
 
@@ -11,10 +9,18 @@ namespace dynacol::detail {
 /// below the tolerance, no estimate of a step's error shows that. So the equations are asked for their modes.
 class Growth {
  public:
-  /// The run covers this time.
-  Growth(Collocation& collocation, const Corrector& corrector, Range time)
-      : collocation_(collocation), corrector_(corrector), time_(time) {}
+  /// The run covers this time, at `tightening` times the tolerance that was asked for.
+  Growth(Collocation& collocation, const Corrector& corrector, Range time, double tightening)
+      : collocation_(collocation),
+        corrector_(corrector),
+        search_(collocation, corrector),
+        time_(time),
+        tightening_(tightening),
+        looked_at_(time.from) {}
 
+  /// With the Jacobian at time t: where an unknown is tiny and grows, shrinks the absolute part of its tolerance
+  /// by the growth still to come. True if that tightened it much.
+  bool deepen_tolerance(double t);
   /// After a step's last stage has been solved: looks for the mode again, if that is due.
   void look(double step);
   /// The error that a formula of this order makes in the mode's rate of growth, where 1 is acceptable.
@@ -26,23 +32,21 @@ class Growth {
 
  private:
   [[nodiscard]] double bound();
-  [[nodiscard]] std::complex<double> find_mode(double least_rate);
-  [[nodiscard]] double dot(const double* a, const double* b) const;
-  void set_weights();
+  [[nodiscard]] bool convective(int entry);
+  [[nodiscard]] double rate_in_tail(const LeadingTerms& terms);
 
   Collocation& collocation_;
   const Corrector& corrector_;
+  ModeSearch search_;
   Range time_;
+  double tightening_;
   std::complex<double> mode_;  ///< It goes as exp(mode * t).
   double bound_ = HUGE_VAL;    ///< On the size of any such exponent.
-  double looked_at_ = 0;       ///< The time of the last look...
+  double looked_at_;       ///< The time of the last look...
   double shortest_ = 0;        ///< ...the shortest step since...
   int steps_ = 0;              ///< ...and their number.
   double exponent_ = 0;        ///< How much the mode has grown since it appeared.
   std::vector<bool> convective_;
-  std::vector<double> weights_;
-  Buffer basis_, past_;
-  Piecewise unused_;
 };
 
 }  // namespace dynacol::detail

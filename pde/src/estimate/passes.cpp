@@ -32,7 +32,11 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
   pde::Solution best = solve_once(model, time, options, tightening.share());
   if (!options.estimate) return best;
   Assessment found = assess(best, report, tolerance, tightening.share() < 1);
-  const auto in_doubt = [&] { return best.ok() && found.size > trusted_tolerances * tolerance; };
+  // A failure is in doubt too, if an error had grown large before it.
+  const auto in_doubt = [&] {
+    const bool astray = best.status == Status::failed && best.trajectory().excursion.size > 0;
+    return (best.ok() || astray) && found.size > trusted_tolerances * tolerance;
+  };
   // With a step or a mesh of the user's, no tolerance is promised.
   const bool promised = options.step == 0 && options.mesh.empty();
   std::string obstacle = observed ? "a run with an observer is not repeated; tighten the tolerance"
@@ -47,7 +51,7 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
     pde::Options anew = options;
     anew.resume = {};
     pde::Solution tighter = solve_once(model, time, anew, tightening.share(), &best);
-    if (tighter.status == Status::failed) {
+    if (tighter.status == Status::failed && (best.ok() || tighter.failure == Failure::too_many_steps)) {
       obstacle = "a tighter solve failed. " + tighter.message;
       break;
     }

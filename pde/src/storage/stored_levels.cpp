@@ -84,6 +84,8 @@ Document LevelWriter::trajectory(const Trajectory& trajectory) {
       .set("to", trajectory.time.to)
       .set("times", trajectory.times)
       .set("steps", std::move(steps));
+  if (const auto [size, since] = trajectory.excursion; corrected_ && size > 0)
+    record.set("excursion", size).set("excursion_since", since);
   return record;
 }
 
@@ -164,6 +166,8 @@ Trajectory LevelReader::trajectory(const Field& field) const {
     trajectory.start_scales = scales(field["start_scales"]);
   }
   trajectory.times = field["times"].ascending();
+  if (field.has("excursion"))
+    trajectory.excursion = {finite_number(field["excursion"]), finite_number(field["excursion_since"])};
   for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
   field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),
                          "must be in order of time");

@@ -17,7 +17,8 @@ struct Ritz {
   std::complex<double> value;
   double residual = 0;
 };
-/// From the first `steps` columns, at most 8, of Arnoldi's Hessenberg matrix, whose rows are `stride` apart.
+inline constexpr int most_arnoldi_steps = 18;
+/// From the first `steps` columns of Arnoldi's Hessenberg matrix, whose rows are `stride` apart.
 [[nodiscard]] std::vector<Ritz> ritz_values(std::span<const double> hessenberg, int stride, int steps);
 
 }  // namespace dynacol::detail

@@ -36,6 +36,12 @@ struct Span {
   [[nodiscard]] double end() const { return origin + levels.front()->t; }
 };
 
+/// An error that grew too large for the correction to follow.
+struct Excursion {
+  double size = 0;   ///< At its largest, as a share of the scales; 0 for none.
+  double since = 0;  ///< The time at which it became so.
+};
+
 struct State;
 
 /// What is kept of a run.
@@ -48,6 +54,7 @@ struct Trajectory {
   std::vector<Span> spans;    ///< In order. The last step is always among them.
   /// At its end, once it has ended. Its own trajectory is left empty.
   std::shared_ptr<const State> last = {};
+  Excursion excursion = {};
 };
 
 /// The state of the step size and order selection.
