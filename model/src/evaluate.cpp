@@ -8,8 +8,7 @@
 
 #include <dynacol/lib/detail/buffer.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
-
-#include "features/quadrature.hpp"
+#include <dynacol/model/detail/line_inputs.hpp>
 
 namespace dynacol::detail {
 namespace {
@@ -23,9 +22,12 @@ std::vector<double*> row_pointers(Table& table) {
   return pointers;
 }
 
-/// The values of a function's inputs at the points x, `integrals` being known.
-Table read_inputs(const Function& function, std::span<const double> x, const Instant& instant,
-                  const std::vector<double>& integrals) {
+}  // namespace
+
+Table read_inputs(const Function& function, std::span<const double> x, const Model& model, const Instant& instant) {
+  const bool reads_integrals = std::ranges::any_of(
+      function.shape().inputs, [](const Input& input) { return input.kind == Input::Kind::integral; });
+  const auto integrals = reads_integrals ? integrate(model, instant) : std::vector<double>();
   Table inputs;
   for (const Input& input : function.shape().inputs) {
     auto& values = inputs.emplace_back(x.size(), 0.0);
@@ -42,8 +44,6 @@ Table read_inputs(const Function& function, std::span<const double> x, const Ins
   }
   return inputs;
 }
-
-}  // namespace
 
 Values evaluate(const Function& function, std::span<const double> x, double t, const Table& inputs,
                 bool jacobian) {
@@ -75,10 +75,7 @@ Values evaluate(const Function& function, std::span<const double> x, double t, c
 
 Values evaluate(const Function& function, std::span<const double> x, const Model& model,
                 const Instant& instant, bool jacobian) {
-  const bool reads_integrals = std::ranges::any_of(
-      function.shape().inputs, [](const Input& input) { return input.kind == Input::Kind::integral; });
-  const auto integrals = reads_integrals ? integrate(model, instant) : std::vector<double>();
-  return evaluate(function, x, instant.t, read_inputs(function, x, instant, integrals), jacobian);
+  return evaluate(function, x, instant.t, read_inputs(function, x, model, instant), jacobian);
 }
 
 std::vector<double> resolving_points(const Profile& profile, int parts) {

@@ -4,6 +4,7 @@
 #include <dynacol/lib/detail/denormals.hpp>
 
 #include "events/event.hpp"
+#include "events/passage.hpp"
 #include "events/schedule.hpp"
 #include "motion/mesh_control.hpp"
 #include "stability/safeguards.hpp"
@@ -64,6 +65,7 @@ class Integrator {
   InitialStep initial_step_;
   Schedule schedule_;
   Event event_;
+  Passage passage_{context_};
   WorkLimit work_;
   pde::Method method_ = pde::Method::automatic;  ///< Until the first step has chosen.
   std::unique_ptr<Stepper> stepper_;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <dynacol/bvp/detail/options.hpp>
+#include <dynacol/bvp/detail/skipped_features.hpp>
 #include <dynacol/lib/detail/basis.hpp>
 
 namespace dynacol::detail {
@@ -124,6 +125,8 @@ Ending Refiner::solve_here(NewtonPolicy policy) {
   std::swap(solution, coarse);
   roughness_ = top_term_errors(solution, system.measure, errors_);
   if (!std::isfinite(roughness_)) return Ending::singular;
+  if (roughness_ * tolerance_ < meaningless)
+    roughness_ = std::max(roughness_, SkippedFeatures(newton).raise(solution, 0, errors_));
   const bool goes_on = !options_.observer || options_.observer({mesh, roughness_ * options_.tolerance});
   return goes_on ? Ending::done : Ending::cancelled;
 }

@@ -60,6 +60,13 @@ const Piecewise& Newton::answer_to_last_condition() {
   return spare_;
 }
 
+double Newton::effect_of(const std::function<void()>& disturb) {
+  if (std::exchange(disturbed_, true)) system.evaluate(from_);
+  disturb();
+  system.solve(from_, trial_.fit(system.size()), spare_);
+  return system.distance(latest_, trial_.data());
+}
+
 double Newton::condition(Probe probe) {
   const auto& scales = system.measure.scales;
   const bool all_zero = std::ranges::max(scales) == 0;

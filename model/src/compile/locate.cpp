@@ -13,8 +13,6 @@ namespace {
 
 using Part = Item::Part;
 
-// A step also ends in the middle of a pulse shorter than this share of the run, so that the solver sees it.
-constexpr double short_pulse = 0.1;
 // The width of a hinted feature, as a share of the domain. Anything wider is found without a hint.
 constexpr double hint_width = 1e-4;
 
@@ -129,15 +127,6 @@ void locate_in_t(Graph& graph, const Description& problem, Model& model) {
   tidy(features.kinks, {});
   model.kinks = features.kinks;
   for (const Range extent : features.narrow) model.kinks.push_back(middle(extent));
-  for (std::size_t i = 1; time && i < features.kinks.size(); ++i) {
-    const auto near = [&](std::size_t j) {
-      return j > 0 && j < features.kinks.size() &&
-             features.kinks[j] - features.kinks[j - 1] < short_pulse * (time->to - time->from);
-    };
-    if (near(i) && !near(i - 1) && !near(i + 1)) {
-      model.kinks.push_back((features.kinks[i - 1] + features.kinks[i]) / 2);
-    }
-  }
   if (time) {
     auto events = model.jumps;
     append(events, model.kinks);

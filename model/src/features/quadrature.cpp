@@ -1,8 +1,6 @@
 // Gauss quadrature on the intervals of a mesh, cut where the integrands' switches cross their levels. A piece
 // is halved while the Legendre series of an integrand on it has not converged.
 
-#include "quadrature.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cmath>

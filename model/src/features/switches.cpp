@@ -184,6 +184,8 @@ class Listing {
       }
       what.varies_in_x = (graph_[argument].uses & (uses::x | uses::field)) != 0;
       what.known = (graph_[argument].uses & uses::solution) == 0;
+      what.reads_x = (graph_[argument].uses & uses::x) != 0;
+      what.reads_t = (graph_[argument].uses & uses::t) != 0;
       switches.list.push_back(std::move(what));
       arguments.push_back(argument);
       sizes.push_back(size_of(argument));

@@ -145,6 +145,16 @@ void Corrector::respect_rounding() {
   }
 }
 
+// A rise from nothing cannot be followed to a relative tolerance. As in the pilot steps, the floor is a tenth of
+// what the shortest likely pulse would give, if that is ten times the size so far.
+void Corrector::expect_rise(double step, double elapsed) {
+  constexpr double shortest_pulse = 1e-4;
+  const double share = 0.1 * std::min(1.0, shortest_pulse * elapsed / step);
+  for (std::size_t i = 0; i < floors.size(); ++i) {
+    if (const double size = share * newton_.sizes()[i]; 10 * std::max(reached[i], floors[i]) < size) floors[i] = size;
+  }
+}
+
 void Corrector::warn_of_rounding(std::vector<std::string>& warnings) const {
   for (int i = 0; i < std::ssize(rounding_); ++i) {
     // The tolerance has lost a digit or more, in an unknown that is more than rounding errors itself.

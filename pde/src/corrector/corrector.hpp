@@ -51,6 +51,9 @@ class Corrector {
 
   /// After a solve: raises the floors so that no error is asked to be smaller than rounding allows.
   void respect_rounding();
+  /// After a step that converged and was rejected, at this time since the start of the run: gives a floor to
+  /// each unknown that something has set off from rest.
+  void expect_rise(double step, double elapsed);
   /// After the run: warns of each unknown whose tolerance that has loosened.
   void warn_of_rounding(std::vector<std::string>& warnings) const;
   /// Counts the last solution among the scales reached.
@@ -73,6 +76,7 @@ class Corrector {
   [[nodiscard]] bool has_iterate() const { return iterated_lines_ == history_.changes(); }
   /// If so: where the last iteration changed most.
   [[nodiscard]] Culprit culprit() const;
+  [[nodiscard]] Newton& newton() { return newton_; }
 
   std::vector<bool> evolves;  ///< See `evolving`.
   double origin = 0;

@@ -160,6 +160,32 @@ Span corrections(const Span& span) {
   return result;
 }
 
+void add_passing_times(double x, double velocity, Range step, double place, const Model& model,
+                       std::vector<double>& times) {
+  const double period = model.domain.to - model.domain.from;
+  const double speed = std::abs(velocity);
+  double past = velocity > 0 ? x - place : place - x;
+  if (model.periodic) past -= period * std::floor(past / period);
+  // On a ring a line may pass many times.
+  for (; past > 0 && past < speed * (step.to - step.from); past += period) times.push_back(step.to - past / speed);
+}
+
+double interpolate(const Span& span, const Model& model, double t, const Input& input) {
+  Weights times{};
+  for (std::size_t j = 0; j < span.levels.size(); ++j) times.at(j) = span.levels[j]->t;
+  const Weights weights = value_weights(std::span(times).first(span.levels.size()), t);
+  if (input.kind == Input::Kind::scalar) {
+    double sum = 0;
+    for (std::size_t j = 0; j < span.levels.size(); ++j) sum += weights[j] * span.levels[j]->pieces.scalars[input.index];
+    return sum;
+  }
+  const Lines lines{span.levels.front()->pieces.mesh, span.velocity, times[0]};
+  const Reader read(lines, t, span.levels, model);
+  const Range own = {read.mesh().front(), read.mesh().back()};
+  const double x = own.from == model.domain.from ? input.x : wrapped(input.x, own);
+  return read(weights, nullptr, input.index, x, input.dx, input.side);
+}
+
 Piecewise interpolate(const Span& span, const Model& model, double t, bool rate) {
   const Level& last = *span.levels.front();
   Weights times{};

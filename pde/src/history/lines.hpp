@@ -35,6 +35,13 @@ inline Weights value_weights(std::span<const double> nodes, double t) {
 /// The same for its slope.
 [[nodiscard]] Weights slope_weights(std::span<const double> nodes, double t);
 
+/// One point value or scalar of a span's dense output, at a time since its origin.
+[[nodiscard]] double interpolate(const Span& span, const Model& model, double t, const Input& input);
+
+/// Adds the times within a step at which a line passes a fixed place. The line ends the step at x.
+void add_passing_times(double x, double velocity, Range step, double place, const Model& model,
+                       std::vector<double>& times);
+
 /// Straight lines through the points of a mesh at time `t`. Between them the velocity is linear.
 struct Lines {
   std::span<const double> mesh;

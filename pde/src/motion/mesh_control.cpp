@@ -88,6 +88,14 @@ double MeshControl::estimate(const Piecewise& pieces, std::span<const Allowance>
   return excess > 1 ? std::max(worst, std::pow(std::min(excess, 1e3), goal().power)) : worst;
 }
 
+double MeshControl::add_skipped_features() {
+  if (!context_.options.mesh.empty()) return 0;
+  const Corrector& corrector = context_.corrector;
+  const Level& level = *context_.next.level;
+  const double t = std::clamp(corrector.origin + level.t, corrector.window.from, corrector.window.to);
+  return skipped_.raise(level.pieces, t, errors_);
+}
+
 MeshGoal MeshControl::goal() const { return {.error = aim, .power = context_.collocation.points() + 1}; }
 
 void MeshControl::make_planned(double intervals) {

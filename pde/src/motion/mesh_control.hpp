@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <dynacol/bvp/detail/mesh_selector.hpp>
+#include <dynacol/bvp/detail/skipped_features.hpp>
 
 #include "motion.hpp"
 #include "steppers/step_control.hpp"
@@ -33,6 +34,8 @@ class MeshControl {
   [[nodiscard]] const std::vector<double>& errors() const { return errors_; }
 
   // These go by the last estimate.
+  /// Adds the effect of features that lie between the new level's Gauss points, and returns it.
+  double add_skipped_features();
   /// A mesh on which each interval's error would be well within the tolerance.
   const std::vector<double>& better(std::span<const double> mesh);
   /// After a step with a dense output of `levels` levels: a new mesh, a new velocity, both or neither.
@@ -55,6 +58,7 @@ class MeshControl {
   std::vector<double> pinned_;  ///< The mesh points that never move or go, besides the ends.
   std::vector<double> hinted_;  ///< Those and the hints.
   MeshSelector selector_;
+  SkippedFeatures skipped_{context_.corrector.newton()};
   std::optional<Motion> motion_;
   std::vector<double> errors_, mesh_, velocity_;
 };

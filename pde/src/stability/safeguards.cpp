@@ -147,7 +147,6 @@ void Degeneracy::undo(const double* samples) {
 Safeguards::Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings)
     : degeneracy(context.collocation, duration, warnings),
       context_(context),
-      guard_(context.collocation, context.history, context.corrector),
       odd_(decoupled(context.collocation, {1, 3})) {
   context.carried.regularisations.emplace_back([this](const double* samples) { degeneracy.undo(samples); });
 }

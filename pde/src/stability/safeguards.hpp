@@ -5,7 +5,6 @@
 #include <string>
 #include <vector>
 
-#include "guard.hpp"
 #include "steppers/step_control.hpp"
 
 namespace dynacol::detail {
@@ -53,8 +52,6 @@ class Safeguards {
 
   /// Before the first step, with the Jacobian at the newest level.
   void start() { lean_upwind(); }
-  /// The share of the step just solved that is safe.
-  [[nodiscard]] double safe_share() { return context_.fixed_step() ? 1 : guard_.safe_share(context_.next); }
   void accept();
   /// After a rejection, the last of `failures` in a row.
   void reject(const StepErrors& errors, int failures);
@@ -65,7 +62,6 @@ class Safeguards {
   bool lean_upwind();
 
   StepContext context_;
-  Guard guard_;
   std::vector<LeadingTerms> odd_;  ///< The decoupled unknowns of odd order.
 };
 

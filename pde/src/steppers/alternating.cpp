@@ -20,6 +20,7 @@ class Alternating final : public Stepper {
       : context_(context), bdf_(std::move(bdf)) {}
 
   double attempt(double t) override { return active().attempt(t); }
+  [[nodiscard]] int levels() const override { return spell_ > 0 ? esdirk_->levels() : bdf_->levels(); }
   double reject(double error) override { return active().reject(error); }
 
   double accept(double error, Span& span) override {

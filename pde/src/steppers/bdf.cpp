@@ -49,7 +49,7 @@ class Bdf final : public Stepper {
     for (int j = 0; j < count; ++j) weights[j] -= excess * predictor[j];
     stage.alpha += excess;
     terms_ = excess != 0 ? count : order;
-    shortfall_ = span - excess;
+    shortfall_ = (count > order ? error_share(count) / (t - times[0]) : 0) - excess;
     history.combine(weights, terms_, past_.data());
     history.prepare(context_.next);
     history.combine(predictor, count, context_.next.samples.data());
@@ -57,6 +57,8 @@ class Bdf final : public Stepper {
     const double error = context_.corrector.predictor_miss() * error_share(count);
     return context_.carried.with_growth(error, t - history.now(), order);
   }
+
+  [[nodiscard]] int levels() const override { return order_ + 1; }
 
   double reject(double error) override {
     // After a kink the old levels mislead, and the estimate of a lower order is the truer one.
@@ -99,7 +101,13 @@ class Bdf final : public Stepper {
   [[nodiscard]] double error_share(int count) const {
     const auto times = context_.history.times(count);
     const double t = context_.next.level->t;
-    return (t - times.front()) / (t - times.back());
+    // The first term is that of exact past levels, and vanishes as the step falls below those before it. The
+    // second is half the step times the defect at its start. It tends to a half, as for backward Euler, which
+    // is what a short step past a kink comes to.
+    double defect = 0.5;
+    for (int j = 1; j + 1 < count; ++j) defect *= (times.front() - times[j]) / (t - times[j]);
+    if (getenv("OLDSHARE")) defect = 0; //TRACE
+    return std::max((t - times.front()) / (t - times.back()), defect);
   }
 
   /// The error that another order would have made in the step just tried.

@@ -60,10 +60,10 @@ class AdaptiveSteps final : public StepControl {
 
  private:
   [[nodiscard]] double shortening(const StepErrors& errors, Stepper& stepper) const {
+    if (errors.safe_share < 1) return errors.safe_share;
     if (quiet_) return 0.5;
     if (std::isinf(errors.time)) return 0.25;  // As in DASSL.
     if (errors.time > 1) return stepper.reject(errors.time);
-    if (errors.safe_share < 1) return errors.safe_share;
     // Only the mesh was at fault. If new meshes do not help, the solution has outrun them.
     return failures_ > 2 ? 0.5 : 1;
   }

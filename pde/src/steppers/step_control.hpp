@@ -9,7 +9,7 @@ namespace dynacol::detail {
 struct StepErrors {
   double time = 0;        ///< Infinity if Newton's method failed.
   double space = 0;       ///< Of the worst interval.
-  double safe_share = 1;  ///< The share of the step that the safeguards allow.
+  double safe_share = 1;  ///< The share of the step that passes over no narrow feature.
 
   /// An error in space up to 2 is met by a new mesh for the next step, which is far cheaper than a rejection.
   [[nodiscard]] bool resolved() const { return space <= 2; }

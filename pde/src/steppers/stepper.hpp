@@ -35,6 +35,8 @@ class Stepper {
   /// Solves for the level at time t, in the context's `next`. Returns its error in time in units of the
   /// tolerance, or infinity if Newton's method failed.
   virtual double attempt(double t) = 0;
+  /// So many levels, with the new one, give a polynomial that follows the step last tried.
+  [[nodiscard]] virtual int levels() const { return 4; }
   /// After a finite error above 1: the factor by which to shorten the step.
   virtual double reject(double error) = 0;
   /// Carries the error, adds the step to the history, and gives its order and levels to `span`. Returns the factor by which the

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -70,6 +71,8 @@ class Newton {
   [[nodiscard]] std::vector<double> rounding_errors(Probe probe);
   /// The solution that the linearised problem has if its last condition equals 1, not 0.
   [[nodiscard]] const Piecewise& answer_to_last_condition();
+  /// How far the solution moves, in units of the tolerance, if `disturb` adds to the collocation's residuals.
+  [[nodiscard]] double effect_of(const std::function<void()>& disturb);
   /// Finds the unknowns that are zero but for the rounding of the others. No relative error can be met in
   /// those, so their scales are raised until the tolerance covers it. True if it finds a new one.
   bool find_zeros();

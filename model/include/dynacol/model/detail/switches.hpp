@@ -25,6 +25,8 @@ struct Switch {
   bool inner = false;          ///< It stands in the argument of a later switch.
   bool varies_in_x = false;    ///< The argument reads x or a field.
   bool known = false;          ///< The argument reads no unknown, scalar or integral.
+  bool reads_x = false;  ///< It reads x itself.
+  bool reads_t = false;  ///< It reads t itself.
 };
 
 /// The switches of one function, inner ones first. Between their crossings the function is smooth, and has no
@@ -71,5 +73,29 @@ struct Segment {
 
 /// The lines, cut at their crossings.
 [[nodiscard]] std::vector<Segment> cut_at(std::span<const Crossing> crossings, std::span<const Range> lines);
+
+/// After one crossing a function stays changed until the end of its line, where a solver sees it. It takes so
+/// many to hide a window or a peak.
+inline constexpr int crowd = 2;
+/// The segments of only those lines that have a crowd of crossings.
+[[nodiscard]] std::vector<Segment> cut_crowded(std::span<const Crossing> crossings, std::span<const Range> lines);
+
+/// Whether a switch's argument varies with an input that passes a test.
+[[nodiscard]] bool reads_any(const Switches& switches, int which, const std::function<bool(const Input&)>& test);
+
+/// Tells from a few samples which lines are worth a search, where the solution is resolved along them.
+class Screen {
+ public:
+  /// Sets `crossings` from so many evenly spaced samples, for the switches that are `watched`. An argument
+  /// that crosses a level and comes back counts twice only on a line where it `varies` by more than noise.
+  void count(const Switches& switches, std::span<const Range> lines, const LineSampler& sample, int samples,
+             bool (*watched)(const Switch&), const std::function<bool(int line, int which)>& varies);
+
+  std::vector<int> crossings;  ///< For each line: 0, 1, or more where it may have several.
+
+ private:
+  std::vector<LinePoint> points_;
+  std::vector<std::vector<double>> values_;
+};
 
 }  // namespace dynacol::detail
