@@ -99,6 +99,7 @@ GaveUp cause(const GaveUp& failure, const StepContext& context, const MeshContro
              const Trajectory& trajectory, double end) {
   if (failure.symptom == Failure::ill_posed)
     return {Failure::ill_posed, "the problem is ill-posed: " + failure.detail};
+  if (!failure.detail.empty()) return failure;
   if (context.history.known() == 0) {
     return {Failure::too_many_intervals,
             fmt::format("the initial values need more than {} intervals. Raise max_intervals, or loosen the "

@@ -95,7 +95,8 @@ int choose_points(const Model& model, const Options& options) {
   // An unknown of a low order has a low degree.
   if (lowest.order < 2 && model.size() <= 8) points = std::min(points + 2, 8);
   // A high order leaves few points beyond its own.
-  return highest.order > 2 ? std::min(points + 2, 8) : points;
+  if (highest.order > 2) points = std::min(points + 2, 8);
+  return detail::needs_odd_counts(model) ? points - 1 : points;
 }
 
 }  // namespace

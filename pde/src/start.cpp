@@ -55,6 +55,7 @@ void Integrator::start() {
   corrector_.origin = time_.from;
   look_from(time_.from);
   resolve_start();
+  check_continuity(history_[0].level->pieces, collocation_);
   inspect();
   if (carried_.growth.deepen_tolerance(time_.from)) {
     history_.keep(0);

@@ -3,89 +3,90 @@
 #include "trace.hpp"
 
 #include <algorithm>
-#include <cfenv>
 #include <cmath>
-#include <limits>
+#include <iterator>
 
 #include <fmt/core.h>
 
 namespace dynacol::detail::engine {
 namespace {
 
-// Irrational fractions of a range: arithmetic on them is inexact, and they miss special places such as 0.
-constexpr double first_share = 0.3819660112501051;
-constexpr double second_share = 0.7071067811865476;
+// The multiples of these irrational shares of a range, modulo 1, fill it evenly however soon they are cut off
+// (Weyl's sequence), and together they fill a rectangle. They miss special places such as 0.
+constexpr double share_of_x = 0.3819660112501051;
+constexpr double share_of_t = 0.7071067811865476;
+/// So many leave no gap wider than 1e-4 of a range, which is the resolution that the manual promises...
+constexpr int fine_probes = 22'000;
+/// ...and so many serve for a rough look.
+constexpr int few_probes = 16;
 
 constexpr const char* changes_form =
     "what it does with the unknowns depends on a `double` x or t; take that as `auto`, or let it choose only "
     "between numbers";
 
-double inside(Range range, double share) { return std::lerp(range.from, range.to, share); }
+double probe(Range range, double share, int number) {
+  const double multiple = share * (number + 1);
+  return std::lerp(range.from, range.to, multiple - std::floor(multiple));
+}
 
-/// Clears the floating-point exception flags and turns traps off, for as long as it lives.
-class Flags {
+/// The declared places and the ends, one between each two, and a few anywhere.
+std::vector<double> special_probes(const Axis& axis, double share) {
+  std::vector<double> places = {axis.range.from, axis.range.to};
+  std::ranges::copy_if(axis.declared, std::back_inserter(places),
+                       [&](double place) { return place > axis.range.from && place < axis.range.to; });
+  std::ranges::sort(places);
+  for (std::size_t i = places.size() - 1; i > 0; --i) places.push_back((places[i - 1] + places[i]) / 2);
+  for (int i = 0; i < few_probes; ++i) places.push_back(probe(axis.range, share, i));
+  return places;
+}
+
+/// Runs a lambda at other places and times, to learn which of its plain arguments it depends on.
+class Prober {
  public:
-  Flags() { std::feholdexcept(&saved_); }
-  Flags(const Flags&) = delete;
-  Flags& operator=(const Flags&) = delete;
-  ~Flags() { std::fesetenv(&saved_); }
+  Prober(const Traced& lambda, Trace& trace)
+      : lambda_(lambda),
+        trace_(trace),
+        plain_((lambda.body->plain_x ? uses::x : 0U) | (lambda.body->plain_t ? uses::t : 0U)) {}
 
-  [[nodiscard]] static bool raised(int flags) { return std::fetestexcept(flags) != 0; }
+  /// Whether there is no more to learn. A lambda with constants that vary runs again at every point, and a
+  /// change of form is reported then. One without constants is never run again.
+  [[nodiscard]] bool done() const { return trace_.varies == plain_; }
+
+  void look(double x, double t) {
+    here_ = run(x, t);
+    if (!here_.same_form(trace_.recording)) throw InputError(changes_form);
+    if (trace_.varies == 0 && here_ == trace_.recording) return;
+    if (unseen(uses::x) && run(trace_.x, t) != here_) trace_.varies |= uses::x;
+    if (unseen(uses::t) && run(x, trace_.t) != here_) trace_.varies |= uses::t;
+    // What is left is a lambda that either argument alone would have changed.
+    if (trace_.varies == 0) trace_.varies = plain_;
+  }
 
  private:
-  std::fenv_t saved_{};
-};
-
-/// False in emulators that keep no flags.
-bool flags_work() {
-  const Flags flags;
-  volatile double number = std::numeric_limits<double>::signaling_NaN();
-  number = number + 1;
-  return Flags::raised(FE_INVALID);
-}
-
-/// True if a lambda surely ignores one of its plain arguments. Any arithmetic on a signalling NaN, and any
-/// comparison, raises a flag. A NaN could do harm in a lambda that computes an index, so only one that rounds
-/// nothing at ordinary values, and gives the same at each, is put to that test.
-template <class Run>
-bool ignores(const Recording& usual, double other_value, Run run) {
-  static const bool usable = flags_work();
-  const Flags flags;
-  if (!usable || run(other_value) != usual || Flags::raised(FE_ALL_EXCEPT)) return false;
-  try {
-    return run(std::numeric_limits<double>::signaling_NaN()) == usual && !Flags::raised(FE_ALL_EXCEPT);
-  } catch (const std::exception&) {
-    return false;
+  [[nodiscard]] bool unseen(unsigned argument) const { return (plain_ & ~trace_.varies & argument) != 0; }
+  [[nodiscard]] const Recording& run(double x, double t) const {
+    return record(*lambda_.body, *lambda_.names, x, t);
   }
-}
+
+  const Traced& lambda_;
+  Trace& trace_;
+  unsigned plain_;
+  Recording here_;
+};
 
 }  // namespace
 
-Trace trace(const Traced& lambda, Range domain, Range time) {
-  const auto run = [&](double x, double t) -> const Recording& {
-    return record(*lambda.body, *lambda.names, x, t);
-  };
-  const double x = inside(domain, first_share);
-  const double t = inside(time, first_share);
-  Trace result = {run(x, t), x, t};
-  if (lambda.body->plain_x && !ignores(result.recording, inside(domain, second_share),
-                                       [&](double other) -> const Recording& { return run(other, t); })) {
-    result.varies |= uses::x;
-  }
-  if (lambda.body->plain_t && !ignores(result.recording, inside(time, second_share),
-                                       [&](double other) -> const Recording& { return run(x, other); })) {
-    result.varies |= uses::t;
-  }
-  if (result.varies == 0) return result;
-
-  // A lambda with constants runs again at every point, and a change of form is reported then. One without is
-  // never run again, so it is probed now, at the resolution that the manual promises.
-  const int probes = result.recording.constants.empty() ? 20'000 : 16;
-  for (int i = 0; i < probes; ++i) {
-    const double share = (i + first_share) / probes;
-    if (!run(inside(domain, share), inside(time, share)).same_form(result.recording)) {
-      throw InputError(changes_form);
-    }
+Trace trace(const Traced& lambda, const Axis& space, const Axis& time) {
+  const double x = probe(space.range, share_of_x, 0);
+  const double t = probe(time.range, share_of_t, 0);
+  Trace result = {record(*lambda.body, *lambda.names, x, t), x, t};
+  Prober prober(lambda, result);
+  if (prober.done()) return result;
+  for (int i = 1; i < fine_probes && (i < few_probes || !prober.done()); ++i)
+    prober.look(probe(space.range, share_of_x, i), probe(time.range, share_of_t, i));
+  const auto times = lambda.body->plain_t ? special_probes(time, share_of_t) : std::vector{t};
+  for (const double place : lambda.body->plain_x ? special_probes(space, share_of_x) : std::vector{x}) {
+    for (std::size_t i = 0; i < times.size() && !prober.done(); ++i) prober.look(place, times[i]);
   }
   return result;
 }

@@ -24,15 +24,20 @@ struct Trace {
   Recording recording;
   double x = 0;
   double t = 0;
-  /// uses::x and uses::t: its plain arguments, unless it surely ignores them. Its constants may vary with
-  /// these.
+  /// uses::x and uses::t: the plain arguments with which its constants were seen to vary.
   unsigned varies = 0;
 
   friend bool operator==(const Trace&, const Trace&) = default;
 };
 
-/// Runs a lambda. Throws InputError.
-[[nodiscard]] Trace trace(const Traced& lambda, Range domain, Range time);
+/// The values that x or t can take.
+struct Axis {
+  Range range;
+  std::vector<double> declared;  ///< The jumps and hints that the problem names.
+};
+
+/// Runs a lambda, and samples it along each argument that it takes as a `double`. Throws InputError.
+[[nodiscard]] Trace trace(const Traced& lambda, const Axis& space, const Axis& time);
 
 /// Puts traces into one graph.
 class Replay {

@@ -23,6 +23,7 @@ Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed
       newton_(collocation),
       fixed_step_(fixed_step),
       rounding_(floors.size()),
+      carries_jumps_(carrying_jumps(collocation.model())),
       velocities_(velocities(collocation)) {}
 
 void Corrector::accept() {
@@ -98,6 +99,30 @@ double Corrector::amplitude(const Velocity& velocity) const {
              : 0;
 }
 
+// A jump that travels is as thin as the first step left it, and across it the rounding of x changes the value
+// by far more than the tolerance. So in an interval of width h, the unknown's scale gains blur / h.
+double Corrector::blur(int unknown) const {
+  // Resampling on each new mesh adds its own rounding of x, and the estimates in time magnify the sum.
+  constexpr double roundings = 100;
+  const Range domain = collocation_.model().domain;
+  const double shift = roundings * std::numeric_limits<double>::epsilon() * std::max(-domain.from, domain.to);
+  return shift * collocation_.measure.scales[unknown] / collocation_.measure.tolerances[unknown];
+}
+
+double Corrector::distance(const double* a, const double* b, int which) const {
+  const double plain = collocation_.distance(a, b, which);
+  if (!carries_jumps_[which] || plain == 0 || std::isinf(plain)) return plain;
+  const Blocks& blocks = collocation_.blocks();
+  const double more = blur(which);
+  double largest = 0;
+  for (int i = 0; i < blocks.intervals(); ++i) {
+    const double scale = collocation_.measure.scales[which] + more / (2 * blocks.half(i));
+    for (std::size_t p = collocation_.row(which) + i; p < collocation_.row(which, 1); p += blocks.stride())
+      largest = std::max(largest, std::abs(a[p] - b[p]) / (scale + std::abs(a[p])));
+  }
+  return largest / collocation_.measure.tolerances[which];
+}
+
 std::span<const Allowance> Corrector::allowances() {
   allowances_.clear();
   for (const Velocity& velocity : velocities_) {
@@ -107,6 +132,9 @@ std::span<const Allowance> Corrector::allowances() {
         std::abs(at(velocity.stiffness) * at(velocity.value) / (at(velocity.inertia) * at(velocity.rate))));
     const double power = collocation_.model().unknowns[velocity.of].order / 2.0;
     if (std::isfinite(speed)) allowances_.push_back({velocity.unknown, amplitude(velocity) * speed, power});
+  }
+  for (int u = 0; u < std::ssize(carries_jumps_); ++u) {
+    if (carries_jumps_[u]) allowances_.push_back({u, blur(u), 1});
   }
   return allowances_;
 }
@@ -125,13 +153,13 @@ double Corrector::miss(const double* solution, const double* expected) const {
       const double scale = collocation_.measure.scales[i] + std::numeric_limits<double>::min();
       if (velocity.unknown == i) weight = scale / (scale + amplitude(velocity) * slowest * stage_.alpha);
     }
-    largest = std::max(largest, collocation_.distance(solution, expected, i) * weight);
+    largest = std::max(largest, distance(solution, expected, i) * weight);
   }
   return largest;
 }
 
 double Corrector::predictor_miss() const {
-  const bool measured = !fixed_step_ && !newton_.record.second && !just_remeshed() && velocities_.empty();
+  const bool measured = !fixed_step_ && !newton_.record.second && !just_remeshed() && allowances_.empty();
   return measured ? newton_.record.first : miss(newton_.latest(), newton_.guess());
 }
 

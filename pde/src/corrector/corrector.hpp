@@ -89,6 +89,8 @@ class Corrector {
  private:
   [[nodiscard]] bool converge(const Stage& stage, const NewtonPolicy& policy, Sampled& next);
   [[nodiscard]] bool just_remeshed() const;
+  [[nodiscard]] double blur(int unknown) const;
+  [[nodiscard]] double distance(const double* a, const double* b, int which) const;
   [[nodiscard]] double amplitude(const Velocity& velocity) const;
 
   Collocation& collocation_;
@@ -96,6 +98,7 @@ class Corrector {
   Newton newton_;
   bool fixed_step_;
   std::vector<double> rounding_;  ///< The largest rounding error found in each unknown and scalar.
+  std::vector<bool> carries_jumps_;
   std::vector<Velocity> velocities_;
   std::vector<Allowance> allowances_;
   Stage stage_;

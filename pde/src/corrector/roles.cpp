@@ -25,6 +25,21 @@ std::vector<LeadingTerms> decoupled(const Collocation& collocation, std::initial
   return found;
 }
 
+std::vector<bool> carrying_jumps(const Model& model) {
+  std::vector<bool> found = evolving(model);
+  bool wind = false;
+  for (int u = 0; u < model.size(); ++u) wind = wind || (found[u] && model.unknowns[u].order == 1);
+  for (int u = 0; u < std::ssize(found); ++u) found[u] = wind && u < model.size() && model.unknowns[u].order <= 1;
+  return found;
+}
+
+bool needs_odd_counts(const Model& model) {
+  return model.periodic && std::ranges::any_of(leading_terms(model), [](const LeadingTerms& terms) {
+           // A wind may change its sign.
+           return terms.order == 1 || (terms.order == 3 && !terms.decoupled);
+         });
+}
+
 std::vector<Velocity> velocities(const Collocation& collocation) {
   const Shape& shape = collocation.model().equations->shape();
   const auto rate_entry = [&](int equation, int unknown) {

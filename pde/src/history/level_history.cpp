@@ -19,6 +19,27 @@ Piecewise simplified(const Piecewise& pieces, std::span<const double> mesh, int 
   return simple;
 }
 
+/// The interpolant of some pieces in the splines that the collocation has on its mesh.
+Piecewise as_spline(const Piecewise& pieces, const Collocation& collocation) {
+  const Model& model = collocation.model();
+  Piecewise spline = pieces;
+  spline.mesh = collocation.mesh();
+  spline.breaks.clear();
+  for (const Break& place : model.breaks) spline.breaks.push_back(place.x);
+  for (int u = 0; u < model.size(); ++u) {
+    spline.orders[u] = model.unknowns[u].order;
+    spline.degrees[u] = collocation.points() + spline.orders[u] - 1;
+  }
+  interpolate([&](int u, double x, int dx, Side side) { return pieces.value(u, x, dx, side); }, spline);
+  return spline;
+}
+
+bool has_mixed_derivative(const Model& model) {
+  return std::ranges::any_of(model.equations->shape().inputs, [](const Input& input) {
+    return input.kind == Input::Kind::field && input.dt && input.dx > 0;
+  });
+}
+
 }  // namespace
 
 void LevelHistory::set_lines(std::span<const double> mesh, std::span<const double> velocity) {
@@ -40,7 +61,11 @@ void LevelHistory::trace(Sampled& past) {
   for (std::size_t i = 0; i < mesh_.size(); ++i) nodes_[i] = mesh_[i] - ago * velocity_[i];
   double* samples = past.samples.fit(collocation_.size());
   past.on_lines = false;
-  if (interpolation_ == pde::History::direct) {
+  if (interpolation_ == pde::History::direct && has_mixed_derivative(collocation_.model())) {
+    // The samples of u and of its derivatives must be those of one spline on this mesh. Otherwise the step
+    // would make them so, and u would jump however short the step is.
+    collocation_.sample(as_spline(past.level->pieces, collocation_), samples);
+  } else if (interpolation_ == pde::History::direct) {
     collocation_.sample(past.level->pieces, samples, nodes_);
   } else {
     collocation_.sample(simplified(past.level->pieces, mesh_, interpolation_ == pde::History::cubic ? 2 : 1),

@@ -45,6 +45,16 @@ std::vector<double> pinned_points(const Model& model) {
   return united(fixed_points(model), centres, model.domain);
 }
 
+/// Halves the widest interval, if their number is even.
+void make_odd(std::vector<double>& mesh) {
+  if (mesh.size() % 2 == 0) return;
+  auto widest = mesh.begin() + 1;
+  for (auto end = widest; end != mesh.end(); ++end) {
+    if (end[0] - end[-1] > widest[0] - widest[-1]) widest = end;
+  }
+  mesh.insert(widest, (widest[0] + widest[-1]) / 2);
+}
+
 }  // namespace
 
 MeshControl::MeshControl(const StepContext& context, const Degeneracy& degeneracy, Statistics& statistics)
@@ -54,7 +64,9 @@ MeshControl::MeshControl(const StepContext& context, const Degeneracy& degenerac
       statistics_(statistics),
       pinned_(pinned_points(model_)),
       hinted_(united(pinned_, model_.hints, model_.domain)),
-      selector_(pinned_, model_.periodic, grading) {
+      selector_(pinned_, model_.periodic, grading),
+      odd_(needs_odd_counts(model_)),
+      flux_defect_(context.collocation, degeneracy) {
   if (context.collocation.moving())
     motion_.emplace(context.collocation, history_, degeneracy, pinned_, context.options.tolerance);
 }
@@ -63,7 +75,10 @@ void MeshControl::keep_hints(bool keep) { selector_.set_fixed(keep ? hinted_ : p
 
 std::vector<double> MeshControl::first_mesh() const {
   const auto& given = context_.options.mesh;
-  return given.empty() ? even_mesh(model_.domain, batch_multiple, hinted_) : checked_mesh(model_, given);
+  if (!given.empty()) return checked_mesh(model_, given);
+  std::vector<double> mesh = even_mesh(model_.domain, batch_multiple - (odd_ ? 1 : 0), hinted_);
+  if (odd_) make_odd(mesh);
+  return mesh;
 }
 
 // Where the equations have a feature the mesh stays fine, even while the solution shows nothing of it.
@@ -82,7 +97,14 @@ void MeshControl::watch(Range time) {
 double MeshControl::estimate(const Piecewise& pieces, std::span<const Allowance> allowances) {
   if (!context_.options.mesh.empty()) return 0;
   const Metered metered("mesh");
-  const double worst = top_term_errors(pieces, context_.collocation.measure, errors_, allowances);
+  double worst = top_term_errors(pieces, context_.collocation.measure, errors_, allowances);
+  if (history_.known() > 1 && context_.corrector.has_iterate()) {
+    // A false source calls for a new mesh, but spoils this step only by the step's share of the time so far.
+    constexpr double remesh_only = 1.5;
+    const double defect = flux_defect_.raise(pieces, errors_);
+    const double share = 1 - history_.now() / context_.next.level->t;
+    worst = std::max({worst, std::min(defect, remesh_only), share * defect});
+  }
   // An interval as wide as a feature, which is twice its cap, counts as an error of one tolerance.
   const double excess = selector_.excess(pieces.mesh) / 2;
   return excess > 1 ? std::max(worst, std::pow(std::min(excess, 1e3), goal().power)) : worst;
@@ -101,6 +123,7 @@ MeshGoal MeshControl::goal() const { return {.error = aim, .power = context_.col
 void MeshControl::make_planned(double intervals) {
   if (intervals > context_.options.max_intervals) throw GaveUp{Failure::too_many_intervals};
   selector_.make(mesh_);
+  if (odd_) make_odd(mesh_);
 }
 
 const std::vector<double>& MeshControl::better(std::span<const double> mesh) {

@@ -7,6 +7,7 @@
 #include <dynacol/bvp/detail/mesh_selector.hpp>
 #include <dynacol/bvp/detail/skipped_features.hpp>
 
+#include "flux_defect.hpp"
 #include "motion.hpp"
 #include "steppers/step_control.hpp"
 
@@ -59,6 +60,8 @@ class MeshControl {
   std::vector<double> hinted_;  ///< Those and the hints.
   MeshSelector selector_;
   SkippedFeatures skipped_{context_.corrector.newton()};
+  bool odd_;  ///< See `needs_odd_counts`.
+  FluxDefect flux_defect_;
   std::optional<Motion> motion_;
   std::vector<double> errors_, mesh_, velocity_;
 };

@@ -36,12 +36,11 @@ bool Motion::possible(const Model& model) {
 
 Motion::Motion(const Collocation& collocation, const LevelHistory& history, const Degeneracy& degeneracy,
                std::vector<double> pinned, double tolerance)
-    : collocation_(collocation), history_(history), degeneracy_(degeneracy), pinned_(std::move(pinned)) {
+    : collocation_(collocation), history_(history), degeneracy_(degeneracy), pinned_(std::move(pinned)), winds_(collocation, history) {
   smoothing_ = std::max(least_feature * least_feature, 100 * tolerance);
   const Model& model = collocation.model();
   drifts_ = model.periodic && pinned_.empty() && !reads_points(model.equations.get()) &&
             !reads_points(model.conditions.get());
-  winds_ = decoupled(collocation, {1});
 }
 
 void Motion::gather(int count) {
@@ -157,27 +156,6 @@ void Motion::fit(double smoothing) {
   for (std::size_t i = 0; i <= n; ++i) velocity_[i] += seam * response_[i];
 }
 
-/// Keeps the lines from outrunning a first-order unknown's wind, which would turn it round. True if they did.
-bool Motion::limit(std::vector<double>& velocity) const {
-  bool outran = false;
-  const std::size_t stride = collocation_.blocks().stride();
-  for (const LeadingTerms& wind : winds_) {
-    for (std::size_t p = 0; p < collocation_.row_size(); ++p) {
-      const std::size_t i = p % stride;
-      if (i + 1 >= velocity.size()) continue;
-      const double speed = collocation_.jacobian(wind.top)[p] / collocation_.jacobian(wind.rate)[p];
-      for (double* w : {&velocity[i], &velocity[i + 1]}) {
-        const double kept = speed > 0 ? std::min(*w, speed) : speed < 0 ? std::max(*w, speed) : 0;
-        outran = outran || std::abs(*w - kept) > rounding_slack * std::abs(*w);
-        *w = kept;
-      }
-    }
-  }
-  velocity.front() = velocity.back() =
-      std::abs(velocity.front()) < std::abs(velocity.back()) ? velocity.front() : velocity.back();
-  return outran;
-}
-
 // Lines that squeeze the mesh are soon replaced, so smoother ones are better if they are nearly as good. That
 // saves a fifth of the steps at the corner of a porous medium's front.
 void Motion::fit_lasting(double step) {
@@ -196,9 +174,10 @@ bool Motion::choose(int count, bool free, double step) {
   gather(count);
   fit_lasting(step);
   if (watchful()) {
-    limit(velocity_);
+    winds_.look(step);
+    winds_.limit(velocity_);
     response_ = history_.velocity();
-    free = limit(response_) || free;
+    free = winds_.limit(response_) || free;
   }
   const double best = change(&velocity_);
   const double present = std::sqrt(moments_.rate_rate);

@@ -5,6 +5,7 @@
 
 #include "history/level_history.hpp"
 #include "stability/safeguards.hpp"
+#include "winds.hpp"
 
 namespace dynacol::detail {
 
@@ -23,7 +24,7 @@ class Motion {
   bool choose(int count, bool free, double step);
   [[nodiscard]] const std::vector<double>& velocity() const { return velocity_; }
   /// Whether it must look after every step, since the lines could outrun a characteristic.
-  [[nodiscard]] bool watchful() const { return !winds_.empty(); }
+  [[nodiscard]] bool watchful() const { return winds_.any(); }
 
  private:
   /// Over one interval, the means of the products of the rate r along the present lines, and of the slope u_x
@@ -37,7 +38,6 @@ class Motion {
   void fit(double smoothing);
   void fit_lasting(double step);
   void solve_tridiagonal(std::vector<double>& side) const;
-  bool limit(std::vector<double>& velocity) const;
   [[nodiscard]] double change(const std::vector<double>* velocity) const;
   [[nodiscard]] double strain() const;
 
@@ -47,7 +47,7 @@ class Motion {
   std::vector<double> pinned_;
   double smoothing_;
   bool drifts_;
-  std::vector<LeadingTerms> winds_;  ///< The unknowns of first order.
+  Winds winds_;
   Buffer rates_;
   Moments moments_;
   std::vector<double> emphasis_, diagonal_, upper_, velocity_, response_;

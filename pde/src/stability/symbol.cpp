@@ -124,6 +124,18 @@ std::optional<std::string> unbounded_growth(const Collocation& collocation, doub
 
 }  // namespace
 
+Range ratios(const Collocation& collocation, const LeadingTerms& terms) {
+  const double* top = collocation.jacobian(terms.top);
+  const double* rate = collocation.jacobian(terms.rate);
+  Range found = {HUGE_VAL, -HUGE_VAL};
+  for (std::size_t p = 0; p < collocation.row_size(); ++p) {
+    const double ratio = top[p] / rate[p];
+    found.from = ratio < found.from ? ratio : found.from;
+    found.to = ratio > found.to ? ratio : found.to;
+  }
+  return found;
+}
+
 bool carries_waves(const Collocation& collocation, double duration) {
   const Model& model = collocation.model();
   if (separates(model)) {

@@ -13,7 +13,10 @@ namespace dynacol::detail {
 /// share of the largest is no undershoot: the problem is ill-posed.
 inline constexpr double most_undershoot = 0.01;
 
-/// True if some oscillate with little damping. BDF above order 2 would make those grow.
+/// The least and the largest of `top / rate`: a wind for order 1, and minus a diffusion for order 2.
+[[nodiscard]] Range ratios(const Collocation& collocation, const LeadingTerms& terms);
+
+/// True if some short waves oscillate with little damping. BDF above order 2 would make those grow.
 [[nodiscard]] bool carries_waves(const Collocation& collocation, double duration);
 
 /// If ever shorter ones grow ever faster, or a condition stands where a wave leaves: the cause, for a person.

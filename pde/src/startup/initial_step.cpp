@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "initial_values.hpp"
 #include "steppers/gave_up.hpp"
 
 namespace dynacol::detail {
@@ -36,6 +37,33 @@ Stage InitialStep::backward_euler(double step) {
   history.prepare(context_.next);
   history.combine({1}, 1, context_.next.samples.data());
   return stage;
+}
+
+// An unknown that does not evolve and has no guess starts from zero. If it is a coefficient, a divisor or
+// under a logarithm, not one correction can be made from there. It then starts from 1, as in a steady problem,
+// and the old level takes what one crude step makes of that.
+void InitialStep::mend_guess(double step) {
+  Corrector& corrector = context_.corrector;
+  LevelHistory& history = context_.history;
+  Level level = *history[0].level;
+  Piecewise& pieces = level.pieces;
+  bool unguessed = false;
+  for (int u = 0; u < std::ssize(evolving_); ++u) {
+    if (evolving_[u] || context_.collocation.magnitude(history[0].samples.data(), u) != 0) continue;
+    unguessed = true;
+    if (u >= pieces.unknowns()) pieces.scalars[u - pieces.unknowns()] = 1;
+    for (int i = 0; u < pieces.unknowns() && i < pieces.intervals(); ++i) *pieces.piece(i, u) = 1;
+  }
+  if (!unguessed || corrector.solve_undamped(backward_euler(step), context_.next, HUGE_VAL)) return;
+  const auto replace = [&] {
+    history.keep(0);
+    history.push(level);
+    history.set_lines(history.mesh());
+  };
+  replace();
+  if (!solve(step)) return;
+  pieces = completed(pieces, context_.next.level->pieces, context_.collocation.model());
+  replace();
 }
 
 bool InitialStep::solve(double step) {
@@ -109,8 +137,10 @@ bool InitialStep::take(double horizon, double limit) {
   layer_ = false;
   bool piloted = consistent_;
   bool lengthened = false;
+  bool shortened = false;
   double step = std::min(consistent_ ? smooth_step_ : error_share * tolerance_ * horizon, limit / room);
   const double allowed = consistent_ ? 2 * tolerance_ : std::sqrt(error_share * tolerance_);
+  if (!consistent_) mend_guess(step);
   for (int tries = 0; tries < most_tries; ++tries) {
     if (!piloted && (tries > (lengthened ? 1 : 0) || unsized())) {
       find_floors(horizon, limit);
@@ -125,8 +155,16 @@ bool InitialStep::take(double horizon, double limit) {
     const double change = layer_ ? mean_change() : largest;
     const double least = std::max(least_share * horizon, least_step_tolerance * context_.history.now());
     if (change > allowed && step > least) {
+      // The pilots may have leapt over a quick rise, which this step has seen.
+      raise_floors(1);
       // The change in a diffusing layer goes as the square root of the step.
       step = std::max(least, step * std::max(1e-4, std::pow(allowed / change / 2, layer_ ? 2 : 1)));
+      continue;
+    }
+    // A small change may be all of a quick transient, and then its error is not its square. One more try aims
+    // at the tolerance. If the change stays, it is the data's own inconsistency.
+    if (change > 2 * tolerance_ && !layer_ && step > least && !std::exchange(shortened, true)) {
+      step = std::max(least, step * tolerance_ / change);
       continue;
     }
     // Rounding spoils the rate of a step that changes next to nothing, and the steps after it must grow from

@@ -12,7 +12,7 @@ namespace dynacol::detail {
 /// smooth, and in the mean where they are not.
 class InitialStep {
  public:
-  /// The run ends at `end`.
+  /// The run ends at `end`. The context's options have its output times.
   InitialStep(const StepContext& context, MeshControl& mesh, double end);
 
   /// Solves for the context's `next`. `horizon` is the time until the solution is first wanted, and `limit`
@@ -26,6 +26,7 @@ class InitialStep {
 
  private:
   [[nodiscard]] Stage backward_euler(double step);
+  void mend_guess(double step);
   bool solve(double step);
   bool solve_resolved(double step);
   [[nodiscard]] double largest_change() const;
@@ -33,6 +34,7 @@ class InitialStep {
 
   // pilot_steps.cpp.
   [[nodiscard]] bool unsized() const;
+  void raise_floors(double share);
   void pilot(double step, double ahead, double share);
   void find_floors(double horizon, double limit);
 

@@ -12,6 +12,7 @@
 #include <dynacol/model/detail/description.hpp>
 
 #include "corrector/roles.hpp"
+#include "steppers/gave_up.hpp"
 
 namespace dynacol::detail {
 namespace {
@@ -114,6 +115,23 @@ Piecewise resolve(const Function& function, double t, Collocation& collocation, 
   std::ranges::fill(pieces.orders, 0);
   std::ranges::fill(pieces.degrees, terms - 1);
   return pieces;
+}
+
+void check_continuity(const Piecewise& start, const Collocation& collocation) {
+  const Model& model = collocation.model();
+  for (const Input& input : model.equations->shape().inputs) {
+    if (input.kind != Input::Kind::field || !input.dt || input.dx < 2) continue;
+    const int u = input.index;
+    const double negligible = std::sqrt(collocation.measure.tolerances[u]) * collocation.measure.scales[u];
+    for (const double x : model.hints) {
+      const bool free = std::ranges::binary_search(model.breaks, x, {}, &Break::x);
+      if (free || std::abs(start.value(u, x) - start.value(u, x, 0, Side::before)) <= negligible) continue;
+      throw GaveUp{Failure::unresolved,
+                   fmt::format("the initial value of {} jumps at x = {:g}, and under a mixed derivative a jump "
+                               "stays; round it off, as with tanh",
+                               model.name(u), x)};
+    }
+  }
 }
 
 Piecewise completed(const Piecewise& start, const Piecewise& consistent, const Model& model) {

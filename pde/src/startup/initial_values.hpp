@@ -11,6 +11,10 @@ namespace dynacol::detail {
 [[nodiscard]] Piecewise resolve(const Function& function, double t, Collocation& collocation,
                                 MeshControl& mesh, std::vector<double>& reached);
 
+/// Throws GaveUp if an unknown jumps whose mixed derivative is read. Such a jump is never smoothed, and
+/// rounding spoils the derivatives of a spline that is steep enough to stand for it.
+void check_continuity(const Piecewise& start, const Collocation& collocation);
+
 /// The start with the values of `consistent` for all that does not evolve, on the mesh of `consistent`.
 [[nodiscard]] Piecewise completed(const Piecewise& start, const Piecewise& consistent, const Model& model);
 

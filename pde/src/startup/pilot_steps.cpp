@@ -15,17 +15,10 @@ bool InitialStep::unsized() const {
   return false;
 }
 
-/// Takes a step of this size to one digit, or a shorter one if that fails, with the forcing at the time
-/// `ahead` if that is positive. Where `share` of an unknown's new size is ten times its largest so far, that
-/// is its floor.
-void InitialStep::pilot(double step, double ahead, double share) {
+/// Where `share` of an unknown's size in the step just solved is ten times its largest so far, that is its
+/// floor.
+void InitialStep::raise_floors(double share) {
   Corrector& corrector = context_.corrector;
-  const auto solves = [&](double shortening) {
-    Stage stage = backward_euler(shortening * step);
-    if (ahead > 0) stage.t = context_.history.now() + ahead;
-    return corrector.solve_undamped(stage, context_.next, 0.1 / tolerance_);
-  };
-  if (!solves(1) && !solves(1e-3) && !solves(1e-6)) return;
   const Piecewise& pieces = context_.next.level->pieces;
   for (int u = 0; u < std::ssize(evolving_); ++u) {
     const double size =
@@ -35,10 +28,30 @@ void InitialStep::pilot(double step, double ahead, double share) {
   }
 }
 
+/// Takes a step of this size to one digit, or a shorter one if that fails, with the forcing at the time
+/// `ahead` if that is positive, and raises the floors.
+void InitialStep::pilot(double step, double ahead, double share) {
+  Corrector& corrector = context_.corrector;
+  const auto solves = [&](double shortening) {
+    Stage stage = backward_euler(shortening * step);
+    if (ahead > 0) stage.t = context_.history.now() + ahead;
+    return corrector.solve_undamped(stage, context_.next, 0.1 / tolerance_);
+  };
+  if (solves(1) || solves(1e-3) || solves(1e-6)) raise_floors(share);
+}
+
 void InitialStep::find_floors(double horizon, double limit) {
   // What an unknown reaches in this share of the horizon is a fair floor for what it has at its end.
   constexpr double soon = 0.01;
   pilot(std::min(soon * horizon, limit), 0, 1);
+  // In a system of first order, waves carry the errors of each unknown undamped into the others. None can be
+  // held to less than the tolerance of the size that the waves will give it, so that is sought too.
+  const auto coupled = [](const LeadingTerms& terms) {
+    return terms.order == 1 && terms.rate >= 0 && !terms.decoupled;
+  };
+  if (std::ranges::any_of(context_.collocation.pattern().leading, coupled)) {
+    for (double step = limit; step > soon * horizon; step /= 10) pilot(step, 0, 1);
+  }
   const Model& model = context_.collocation.model();
   if (!model.equations->shape().uses_t && !(model.conditions && model.conditions->shape().uses_t)) return;
 
@@ -56,10 +69,17 @@ void InitialStep::find_floors(double horizon, double limit) {
   if (reach != horizon) look(reach);
   // Otherwise it sets this share, so that its onset is not resolved to a relative tolerance.
   constexpr double tail_share = 1e-7;
-  for (int j = first == model.kinks.end() ? 1 : 0; j <= looks; ++j) {
-    const double ahead = j == 0 ? std::min(*first - now, left) : left * j / looks;
-    if (ahead > reach) look(ahead, tail_share);
-  }
+  const auto look_until = [&](double last) {
+    for (int j = first == model.kinks.end() ? 1 : 0; j <= looks; ++j) {
+      const double ahead = j == 0 ? std::min(*first - now, last) : last * j / looks;
+      if (ahead > reach) look(ahead, tail_share);
+    }
+  };
+  // What comes after the last output time is no measure for the output, unless nothing stirs before it.
+  const auto& times = context_.options.times;
+  const double wanted = times.empty() ? left : std::min(left, std::ranges::max(times) - now);
+  look_until(wanted);
+  if (wanted < left && (wanted <= 0 || unsized())) look_until(left);
   const std::ptrdiff_t count = std::upper_bound(first, model.kinks.end(), now + reach) - first;
   for (std::ptrdiff_t j = 0; j < count; j += 1 + count / looks) look(first[j] - now);
 }

@@ -78,6 +78,7 @@ class Collocation {
   void raise_scales(const double* samples);
 
   [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] double time() const { return t_; }
   [[nodiscard]] bool moving() const { return moving_; }
   [[nodiscard]] const Pattern& pattern() const { return pattern_; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
