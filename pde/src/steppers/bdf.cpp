@@ -49,12 +49,12 @@ class Bdf final : public Stepper {
     for (int j = 0; j < count; ++j) weights[j] -= excess * predictor[j];
     stage.alpha += excess;
     terms_ = excess != 0 ? count : order;
-    shortfall_ = (count > order ? error_share(count) / (t - times[0]) : 0) - excess;
+    shortfall_ = (count > order ? error_share(count, t) / (t - times[0]) : 0) - excess;
     history.combine(weights, terms_, past_.data());
     history.prepare(context_.next);
     history.combine(predictor, count, context_.next.samples.data());
     if (!context_.corrector.solve(stage, context_.next)) return HUGE_VAL;
-    const double error = context_.corrector.predictor_miss() * error_share(count);
+    const double error = context_.corrector.predictor_miss() * error_share(count, t);
     return context_.carried.with_growth(error, t - history.now(), order);
   }
 
@@ -98,15 +98,13 @@ class Bdf final : public Stepper {
   }
 
   /// The share of the miss of a predictor through `count` levels that is the formula's own error.
-  [[nodiscard]] double error_share(int count) const {
+  [[nodiscard]] double error_share(int count, double t) const {
     const auto times = context_.history.times(count);
-    const double t = context_.next.level->t;
     // The first term is that of exact past levels, and vanishes as the step falls below those before it. The
     // second is half the step times the defect at its start. It tends to a half, as for backward Euler, which
     // is what a short step past a kink comes to.
     double defect = 0.5;
     for (int j = 1; j + 1 < count; ++j) defect *= (times.front() - times[j]) / (t - times[j]);
-    if (getenv("OLDSHARE")) defect = 0; //TRACE
     return std::max((t - times.front()) / (t - times.back()), defect);
   }
 
@@ -124,7 +122,7 @@ class Bdf final : public Stepper {
       history.combine(weights, order + 1, predicted, collocation.tail(),
                       collocation.size() - collocation.tail());
     }
-    return std::max(context_.corrector.miss(context_.next.samples.data(), predicted) * error_share(order + 1),
+    return std::max(context_.corrector.miss(context_.next.samples.data(), predicted) * error_share(order + 1, context_.next.level->t),
                     context_.carried.growth.error(context_.next.level->t - history.now(), order));
   }
 
