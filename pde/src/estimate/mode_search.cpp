@@ -18,6 +18,8 @@ namespace {
 /// oscillates much faster than it grows lies close to the disc, and takes several such rounds.
 constexpr int round_size = 6;
 constexpr int dimension = most_arnoldi_steps;
+/// Rounding in the solves can move a factor mu this far out of the disc.
+constexpr double noise = 1e-6;
 
 }  // namespace
 
@@ -101,7 +103,7 @@ std::complex<double> ModeSearch::fastest(double least_rate, Range sizes) {
       for (const auto& [mu, residual] : ritz_values(hessenberg, dimension, j)) {
         const std::complex<double> mode = alpha - alpha / mu;
         const double outside = std::abs(mu - 0.5) - 0.5;
-        if (outside > residual && mode.real() > std::max(least_rate, found.real())) found = mode;
+        if (outside > residual + noise && mode.real() > std::max(least_rate, found.real())) found = mode;
         undecided = undecided || (std::abs(outside) < residual && std::abs(mode) > sizes.from && std::abs(mode) < sizes.to);
       }
       if (exhausted || found != 0.0 || !undecided) break;
