@@ -95,7 +95,8 @@ Flags Request::flags() {
        fmt::format("The formula in time: {}", fmt::join(detail::method_names(), ", ")),
        detail::method_names()},
       {"--still-mesh", &still_mesh, "Mesh points do not travel within a time step"},
-      {"--no-estimate", &no_estimate, "In time: leaves out the estimate of the true error, and so never tightens"},
+      {"--no-estimate", &no_estimate,
+       "In time: leaves out the estimate of the true error, and so never tightens"},
       {"--collocation-points K", &collocation_points, "Gauss points in each interval; default: chosen"},
       {"--max-intervals N", &max_intervals, "Give up if the mesh needs more"},
       {"--max-steps N", &max_steps, "Give up if the run needs more"},
@@ -103,7 +104,8 @@ Flags Request::flags() {
 }
 
 detail::Report report_of(const Run& run) {
-  detail::Report report{detail::columns_of(run.columns.model, run.columns.names, run.columns.function), run.x};
+  detail::Report report{detail::columns_of(run.columns.model, run.columns.names, run.columns.function),
+                        run.x};
   std::ranges::sort(report.x);
   return report;
 }

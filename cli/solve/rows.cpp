@@ -93,7 +93,8 @@ std::string readable_figures(const Run& run) {
   figures.push_back(statistics.seconds < 0.9 ? fmt::format("{:.3g} ms", 1e3 * statistics.seconds)
                                              : fmt::format("{:.1f} s", statistics.seconds));
   // A verified run has a line of its own for this.
-  if (const auto error = run.summary.number("error_estimate"); error && (run.bvp || !run.verify || !run.outcome().ok()))
+  if (const auto error = run.summary.number("error_estimate");
+      error && (run.bvp || !run.verify || !run.outcome().ok()))
     figures.push_back(fmt::format("estimated error {:.1e}", *error));
   if (const auto error = run.summary.number("true_error"))
     figures.push_back(fmt::format("true error {:.1e}", *error));

@@ -130,7 +130,8 @@ class Verify : public Feature {
 
   void prepare(Run& run) override {
     run.verify = asked_;
-    if (asked_ && !run.pde_options.estimate) throw InputError("--verify needs the estimate, so it cannot go with --no-estimate");
+    if (asked_ && !run.pde_options.estimate)
+      throw InputError("--verify needs the estimate, so it cannot go with --no-estimate");
     if (table_.empty()) return;
     if (!asked_) throw InputError("--error-csv needs --verify");
     run.outputs.push_back(table_);

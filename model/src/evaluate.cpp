@@ -24,7 +24,8 @@ std::vector<double*> row_pointers(Table& table) {
 
 }  // namespace
 
-Table read_inputs(const Function& function, std::span<const double> x, const Model& model, const Instant& instant) {
+Table read_inputs(const Function& function, std::span<const double> x, const Model& model,
+                  const Instant& instant) {
   const bool reads_integrals = std::ranges::any_of(
       function.shape().inputs, [](const Input& input) { return input.kind == Input::Kind::integral; });
   const auto integrals = reads_integrals ? integrate(model, instant) : std::vector<double>();

@@ -33,7 +33,6 @@ void Integrator::step() {
   if (std::isfinite(errors.time)) errors.space = mesh_.estimate(next_.level->pieces, corrector_.allowances());
   if (errors.acceptable()) errors.safe_share = passage_.safe_share(stepper_->levels());
   if (errors.acceptable()) errors.space = std::max(errors.space, mesh_.add_skipped_features());
-  if (getenv("TR")) fmt::print(stderr,"t {:.12g} h {:.2e} o {} et {:.2e} es {:.2e} safe {:.3f} n {} mv {} sc {:.2e} {}\n", from+corrector_.origin,t-from,step_state_.order,errors.time,errors.space,errors.safe_share,history_.mesh().size()-1,history_.moves(),collocation_.measure.scales[0],errors.acceptable()?"":"REJ"); //TRACE
 
   if (errors.acceptable()) {
     Span& span = new_span();
@@ -85,7 +84,8 @@ void Integrator::record(Span& span) {
   } else if (at_stop) {
     if (schedule_.jumps()) restart(t);
     look_from(t);
-    // A pulse such as max(0, sin(t)) shows nothing at either of its kinks. An irrational share misses a wave's zeros.
+    // A pulse such as max(0, sin(t)) shows nothing at either of its kinks. An irrational share misses a
+    // wave's zeros.
     constexpr double first_share = 0.381966;
     if (stepper_ && !stepper_kind(method_).one_step && !context_.fixed_step())
       step_state_.step = std::min(step_state_.step, first_share * (schedule_.stop() - t));

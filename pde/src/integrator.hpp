@@ -18,7 +18,8 @@ class Integrator {
  public:
   /// The options have been checked, and outlive it. Their tolerance, and the model's, are those of the steps:
   /// `tightening` times the ones that were asked for.
-  Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points, double tightening);
+  Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points,
+             double tightening);
 
   /// Runs to the end, or until it is stopped or gives up.
   [[nodiscard]] pde::Solution run();

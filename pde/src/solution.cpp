@@ -51,8 +51,8 @@ using detail::Trajectory;
 
 Profile profile_at(const Trajectory& trajectory, double t, bool rate) {
   const Span& span = span_at(trajectory, t);
-  return Profile(
-      std::make_shared<const detail::Piecewise>(interpolate(span, *trajectory.model, time_in(span, t), rate)));
+  return Profile(std::make_shared<const detail::Piecewise>(
+      interpolate(span, *trajectory.model, time_in(span, t), rate)));
 }
 
 /// Callers loop over x at one time, so each thread keeps the last profile that it was asked for.

@@ -1,4 +1,5 @@
-// Sets up one run of the time-dependent solver: checks the options, and chooses the number of collocation points.
+// Sets up one run of the time-dependent solver: checks the options, and chooses the number of collocation
+// points.
 
 #include <dynacol/pde/solve.hpp>
 
@@ -115,16 +116,19 @@ std::shared_ptr<const Model> checked_model(const pde::Problem& problem, Range ti
 pde::Solution solve_once(const std::shared_ptr<const Model>& model, Range time, const Options& options,
                          double share, const pde::Solution* looser) {
   // A tighter solve costs a few times the one before. One that needs more than this many times as much, and
-  // more evaluations than a second or two allow, is not converging, and the user should hear so rather than wait.
+  // more evaluations than a second or two allow, is not converging, and the user should hear so rather than
+  // wait.
   constexpr std::int64_t work_ratio = 20;
   constexpr std::int64_t least_work = 10'000'000;
-  if (share == 1 && looser == nullptr) return Integrator(model, time, options, choose_points(*model, options), 1).run();
+  if (share == 1 && looser == nullptr)
+    return Integrator(model, time, options, choose_points(*model, options), 1).run();
   Options tighter = options;
   tighter.tolerance *= share;
   bool spent = false;
   if (looser != nullptr) {
     tighter.observer = [&](const pde::Progress& progress) {
-      spent = progress.statistics.evaluations > std::max(least_work, work_ratio * looser->statistics.evaluations);
+      spent =
+          progress.statistics.evaluations > std::max(least_work, work_ratio * looser->statistics.evaluations);
       return !spent && (!options.observer || options.observer(progress));
     };
   }

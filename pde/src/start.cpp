@@ -38,7 +38,8 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
                     std::ranges::min(tolerances), least_step_tolerance));
     for (double& tolerance : tolerances) tolerance = std::max(tolerance, least_step_tolerance);
   }
-  // What has decayed may grow again. So passes tighter than a tenth soon measure errors against its present size.
+  // What has decayed may grow again. So passes tighter than a tenth soon measure errors against its present
+  // size.
   corrector_.memory = std::min(1.0, std::pow(10 * tightening, 2));
   auto& times = trajectory_.times;
   std::ranges::sort(times);

@@ -33,7 +33,11 @@ std::pair<double, double> own_accuracy(const Input& input, const Model& model) {
 }  // namespace
 
 ErrorMeter::ErrorMeter(const Model& model, const Report& report, double tolerance, double duration)
-    : model_(model), report_(report), tolerance_(tolerance), duration_(duration), undefined_(report.columns.size()) {}
+    : model_(model),
+      report_(report),
+      tolerance_(tolerance),
+      duration_(duration),
+      undefined_(report.columns.size()) {}
 
 void ErrorMeter::begin(double t, std::span<const double> reached, double unplaced) {
   times_.push_back(t);
@@ -73,7 +77,8 @@ void ErrorMeter::add(const Instant& solution, std::initializer_list<Nearby> part
   const auto& columns = report_.columns;
   const bool all = report_.x.empty();
   const auto coarse = all ? std::vector<double>() : resolving_points(solution.value, 2);
-  const auto x = all ? sample_points(solution.value.pieces(), parts.begin()->instant->value.pieces()) : report_.x;
+  const auto x =
+      all ? sample_points(solution.value.pieces(), parts.begin()->instant->value.pieces()) : report_.x;
   const Cells values = read(columns, x, solution);
   const Cells others = all ? Cells() : read(columns, coarse, solution);
   Cells errors(columns.size(), std::vector<double>(x.size()));
@@ -111,8 +116,8 @@ double ErrorMeter::scale_of(std::size_t c, bool zeros, std::vector<std::string>&
   }
   const double scale = std::max(most.largest, least_share * most.whole);
   if (column.plain()) {
-    return std::max(
-        {scale, least_share * reached_[place_of(column.input, model_)], own_accuracy(column.input, model_).first});
+    return std::max({scale, least_share * reached_[place_of(column.input, model_)],
+                     own_accuracy(column.input, model_).first});
   }
   // A column that is zero, such as the slope of a flat profile, has no size of its own to measure against.
   // It is within so many times its estimated error.
@@ -149,7 +154,8 @@ Assessment ErrorMeter::finish(bool zeros) const {
   if (result.size <= tolerance_ / 4) return result;
   const Column& column = report_.columns[worst % count];
   result.place = "in " + column.name;
-  if (column.input.kind != Input::Kind::scalar) result.place += fmt::format(" near x = {:.6g}", readings_[worst].x);
+  if (column.input.kind != Input::Kind::scalar)
+    result.place += fmt::format(" near x = {:.6g}", readings_[worst].x);
   if (duration_ > 0) result.place += fmt::format(" at t = {:.6g}", times_[worst / count]);
   return result;
 }

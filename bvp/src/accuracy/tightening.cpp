@@ -1,4 +1,5 @@
-// Chooses each tolerance by tolerance proportionality: the true error is taken to be a power of the tolerance.
+// Chooses each tolerance by tolerance proportionality: the true error is taken to be a power of the
+// tolerance.
 
 #include <dynacol/bvp/detail/tightening.hpp>
 
@@ -25,7 +26,8 @@ bool Tightening::tighten(double error) {
   stalls_ = last_error_ > 0 && last_error_ < unrelated && error > last_error_ / 2 ? stalls_ + 1 : 0;
   last_error_ = error;
   if (stalls_ == most_stalls) {
-    obstacle_ = "tighter solves do not lessen it, so the solution may not be smooth there, or may be ill-conditioned";
+    obstacle_ =
+        "tighter solves do not lessen it, so the solution may not be smooth there, or may be ill-conditioned";
     return false;
   }
   if (share_ * tolerance_ < 2 * tightest) {

@@ -66,8 +66,8 @@ void Collocation::lay_out() {
   const std::size_t size = row_size();
   const auto is_own = [](const Input& input) { return input.dt || input.kind != Input::Kind::field; };
   const auto is_merged = [](const TermSources& from) { return from.rate >= 0 || from.drift >= 0; };
-  const std::size_t count = 3 + std::ranges::count_if(inputs, is_own) + outputs_.size() + 2 * jacobian_.size() +
-                            std::ranges::count_if(pattern_.sources, is_merged);
+  const std::size_t count = 3 + std::ranges::count_if(inputs, is_own) + outputs_.size() +
+                            2 * jacobian_.size() + std::ranges::count_if(pattern_.sources, is_merged);
   double* free = rows_.fit(count * size);
   const auto take = [&] { return std::exchange(free, free + size); };
   x_ = take();
@@ -163,10 +163,10 @@ void Collocation::describe(Piecewise& pieces) const {
   pieces.scalars.resize(model_->scalars.size());
 }
 
-void Collocation::solve(const double* iterate, const std::vector<double>& globals, double* next, Piecewise& pieces) {
+void Collocation::solve(const double* iterate, const std::vector<double>& globals, double* next,
+                        Piecewise& pieces) {
   ++statistics_.iterations;
-  for (std::size_t c = 0; c < block_globals_.size(); ++c)
-    block_globals_[c] = globals[pattern_.of_columns[c]];
+  for (std::size_t c = 0; c < block_globals_.size(); ++c) block_globals_[c] = globals[pattern_.of_columns[c]];
   blocks_.reduce(iterate, block_globals_.data(), outputs_[0]);
   for (std::size_t c = 0; c < sides_.size(); ++c) sides_[c] = -conditions_.residuals[c];
   for (std::size_t e = 0; e < condition_coefficients_.size(); ++e) {

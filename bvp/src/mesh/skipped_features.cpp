@@ -40,7 +40,8 @@ std::array<double, max_terms> cardinals(const Rule& rule, Range interval, double
 // Rates are known only at the Gauss points, and they and the globals are those of the last evaluation.
 void SkippedFeatures::read(const Input& input, std::span<const LinePoint> points, double* values) const {
   if (input.kind == Input::Kind::field && !input.dt) {
-    for (const auto [line, x] : points) *values++ = pieces_->value_on(intervals_[line], input.index, x, input.dx);
+    for (const auto [line, x] : points)
+      *values++ = pieces_->value_on(intervals_[line], input.index, x, input.dx);
     return;
   }
   const auto& inputs = system_.model().equations->shape().inputs;
@@ -59,10 +60,12 @@ void SkippedFeatures::sample(const Function& function, std::span<const LinePoint
   const Model& model = system_.model();
   const bool drifted = pieces_->mesh.front() != model.domain.from;
   inputs_.fit(function, points.size());
-  std::ranges::transform(points, inputs_.x(),
-                         [&](LinePoint point) { return drifted ? wrapped(point.place, model.domain) : point.place; });
+  std::ranges::transform(points, inputs_.x(), [&](LinePoint point) {
+    return drifted ? wrapped(point.place, model.domain) : point.place;
+  });
   std::fill_n(inputs_.t(), points.size(), t_);
-  for (std::size_t i = 0; const Input& input : function.shape().inputs) read(input, points, inputs_.input(i++));
+  for (std::size_t i = 0; const Input& input : function.shape().inputs)
+    read(input, points, inputs_.input(i++));
   inputs_.evaluate(outputs);
 }
 
@@ -71,7 +74,8 @@ bool SkippedFeatures::varies(int interval, const Input& input) const {
   const double* powers = pieces_->piece(interval, input.index);
   double change = 0;
   for (int power = input.dx + 1; power < pieces_->terms; ++power) change += std::abs(powers[power]);
-  return change > resting_tolerances * system_.measure.tolerances[input.index] * system_.measure.scales[input.index];
+  return change >
+         resting_tolerances * system_.measure.tolerances[input.index] * system_.measure.scales[input.index];
 }
 
 /// Leaves as lines the intervals that the screen suspects, and cuts those that prove crowded.

@@ -91,7 +91,8 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
   Tightening tightening(goal, aimed_share * goal, std::clamp(loosest / goal, 1.0, first_share));
   const auto run = [&](const Pass* looser) {
     const double share = tightening.share();
-    Pass pass{solve_once(model, time, each, share, looser != nullptr ? &looser->solution : nullptr), share, {}};
+    Pass pass{
+        solve_once(model, time, each, share, looser != nullptr ? &looser->solution : nullptr), share, {}};
     pass.error = assess(pass.solution, report, goal, looser != nullptr);
     found.tolerances.push_back(share * goal);
     evaluations += pass.solution.statistics.evaluations;
@@ -112,7 +113,8 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
       best.solution.status = Status::cancelled;
       best.solution.message = tighter.solution.message;
     } else if (best.solution.ok() && !tighter.solution.ok()) {
-      obstacle = fmt::format("the solve at tolerance {:.1e} failed: {}", tighter.share * goal, tighter.solution.message);
+      obstacle = fmt::format("the solve at tolerance {:.1e} failed: {}", tighter.share * goal,
+                             tighter.solution.message);
       break;
     } else {
       error = tested_error(best, tighter, report, goal);
@@ -123,7 +125,8 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
   }
 
   best.error.size = error;
-  std::ranges::copy_if(best.error.times, std::back_inserter(found.times), [&](double t) { return t > time.from; });
+  std::ranges::copy_if(best.error.times, std::back_inserter(found.times),
+                       [&](double t) { return t > time.from; });
   conclude(best.solution, best.error, goal, obstacle, report, found);
   if (each.times != options.times) {
     auto trajectory = std::make_shared<Trajectory>(best.solution.trajectory());
@@ -132,14 +135,15 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
   }
   best.solution.error_estimate = error;
   best.solution.statistics.evaluations = evaluations;
-  best.solution.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
+  best.solution.statistics.seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
   return {std::move(best.solution), error, std::move(found)};
 }
 
 void chart(const pde::Solution& solution, const Report& report, estimators::Verification& found) {
   for (const double t : found.times) {
-    add_grids(report, corrected(solution, t, 0, report.needs_rates()), corrected(solution, t, 1, report.needs_rates()),
-              found);
+    add_grids(report, corrected(solution, t, 0, report.needs_rates()),
+              corrected(solution, t, 1, report.needs_rates()), found);
   }
 }
 

@@ -1,5 +1,5 @@
-// The verified solve of a boundary value problem: each solve is checked against a tighter one, with more Gauss
-// points on a finer mesh.
+// The verified solve of a boundary value problem: each solve is checked against a tighter one, with more
+// Gauss points on a finer mesh.
 
 #include <algorithm>
 #include <chrono>
@@ -46,7 +46,8 @@ std::vector<double> sizes_of(const Model& model, const Profile& profile) {
 
 }  // namespace
 
-estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& options, const Report& report) {
+estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& options,
+                               const Report& report) {
   const double goal = options.tolerance;
   check_goal(goal, !options.mesh.empty());
   const auto model = problem.model();
@@ -60,7 +61,8 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
     if (looser != nullptr && looser->ok()) {
       // This also keeps to the same one of several solutions.
       tighter.guess = halved(*looser, options.max_intervals);
-      tighter.collocation_points = std::min(looser->statistics.collocation_points + extra_points, most_points);
+      tighter.collocation_points =
+          std::min(looser->statistics.collocation_points + extra_points, most_points);
     }
     bvp::Solution solution = bvp::solve(bvp::Problem(tightened(model, tightening.share())), tighter);
     evaluations += solution.statistics.evaluations;
@@ -76,9 +78,11 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
       break;
     }
     bvp::Solution reference = run(&best);
-    if (reference.status == Status::cancelled) best.status = Status::cancelled, best.message = reference.message;
+    if (reference.status == Status::cancelled)
+      best.status = Status::cancelled, best.message = reference.message;
     if (!reference.ok()) {
-      obstacle = fmt::format("the solve at tolerance {:.1e} failed: {}", found.tolerances.back(), reference.message);
+      obstacle =
+          fmt::format("the solve at tolerance {:.1e} failed: {}", found.tolerances.back(), reference.message);
       break;
     }
     if (best.ok()) {

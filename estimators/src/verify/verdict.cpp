@@ -45,10 +45,12 @@ void conclude(Outcome& outcome, const Assessment& error, double goal, const std:
   } else if (error.size <= goal) {
     add(fmt::format("Verified, with an estimated error of {:.1e}.", error.size));
   } else {
-    found.doubt = std::isfinite(error.size)
-                      ? fmt::format("not verified: the estimated error is {:.1e} {}, above the tolerance of {:g}, and {}",
-                                    error.size, error.place, goal, obstacle)
-                      : fmt::format("not verified: the error is not known, since {}", obstacle);
+    found.doubt =
+        std::isfinite(error.size)
+            ? fmt::format(
+                  "not verified: the estimated error is {:.1e} {}, above the tolerance of {:g}, and {}",
+                  error.size, error.place, goal, obstacle)
+            : fmt::format("not verified: the error is not known, since {}", obstacle);
     outcome.status = Status::failed;
     outcome.failure = Failure::not_verified;
     outcome.message = found.doubt;

@@ -45,13 +45,15 @@ Bound possible_crossings(const Switch& what, const double* f, int samples, std::
 
 }  // namespace
 
-void Screen::count(const Switches& switches, std::span<const Range> lines, const LineSampler& sample, int samples,
-                   bool (*watched)(const Switch&), const std::function<bool(int line, int which)>& varies) {
+void Screen::count(const Switches& switches, std::span<const Range> lines, const LineSampler& sample,
+                   int samples, bool (*watched)(const Switch&),
+                   const std::function<bool(int line, int which)>& varies) {
   points_.resize(samples * lines.size());
   auto point = points_.begin();
   for (int j = 0; j < samples; ++j) {
     const double share = static_cast<double>(j) / (samples - 1);
-    for (int line = 0; const Range range : lines) *point++ = {line++, range.from + share * (range.to - range.from)};
+    for (int line = 0; const Range range : lines)
+      *point++ = {line++, range.from + share * (range.to - range.from)};
   }
   sample(*switches.arguments, points_, values_);
   crossings.assign(lines.size(), 0);
@@ -59,7 +61,8 @@ void Screen::count(const Switches& switches, std::span<const Range> lines, const
     if (!watched(switches.list[which])) continue;
     for (int line = 0; line < std::ssize(lines); ++line) {
       if (crossings[line] >= crowd) continue;
-      const Bound bound = possible_crossings(switches.list[which], &values_[which][line], samples, lines.size());
+      const Bound bound =
+          possible_crossings(switches.list[which], &values_[which][line], samples, lines.size());
       crossings[line] += bound.returns && varies(line, which) ? 2 : bound.levels;
     }
   }
@@ -67,8 +70,8 @@ void Screen::count(const Switches& switches, std::span<const Range> lines, const
 
 bool reads_any(const Switches& switches, int which, const std::function<bool(const Input&)>& test) {
   const Shape& shape = switches.arguments->shape();
-  return std::ranges::any_of(shape.entries,
-                             [&](Entry entry) { return entry.output == which && test(shape.inputs[entry.input]); });
+  return std::ranges::any_of(
+      shape.entries, [&](Entry entry) { return entry.output == which && test(shape.inputs[entry.input]); });
 }
 
 std::vector<Segment> cut_crowded(std::span<const Crossing> crossings, std::span<const Range> lines) {
@@ -76,7 +79,8 @@ std::vector<Segment> cut_crowded(std::span<const Crossing> crossings, std::span<
   std::vector<int> counts(lines.size());
   for (const Segment& segment : segments) ++counts[segment.line];
   std::vector<Segment> kept;
-  std::ranges::copy_if(segments, std::back_inserter(kept), [&](const Segment& part) { return counts[part.line] > crowd; });
+  std::ranges::copy_if(segments, std::back_inserter(kept),
+                       [&](const Segment& part) { return counts[part.line] > crowd; });
   return kept;
 }
 

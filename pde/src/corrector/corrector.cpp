@@ -40,10 +40,12 @@ bool Corrector::converge(const Stage& stage, const NewtonPolicy& policy, Sampled
   set_stage(stage);
   next.level->t = stage.t;
   const Model& model = collocation_.model();
-  const bool timed = model.equations->shape().uses_t || (model.conditions && model.conditions->shape().uses_t);
+  const bool timed =
+      model.equations->shape().uses_t || (model.conditions && model.conditions->shape().uses_t);
   stale_ = policy.factors == Factors::old && (timed || !model.linear());
   iterated_lines_ = history_.changes();
-  for (std::size_t i = 0; i < floors.size(); ++i) newton_.least_scales[i] = std::max(memory * reached[i], floors[i]);
+  for (std::size_t i = 0; i < floors.size(); ++i)
+    newton_.least_scales[i] = std::max(memory * reached[i], floors[i]);
   reusable_ = newton_.converge(policy, next.samples, next.level->pieces) == Newton::Verdict::converged;
   flaw = reusable_ ? std::nullopt : newton_.record.flaw;
   return reusable_;
@@ -71,7 +73,8 @@ bool Corrector::solve(const Stage& stage, Sampled& next, double margin) {
   rate = std::min(1.0, ageing * rate + (fresh ? rounding_slack : std::sqrt(rounding_slack)));
   const Factors factors = fresh ? Factors::renewed : Factors::old;
   const bool converged = converge(
-      stage, {.goal = newton_goal / margin, .jacobians = 2, .near = true, .factors = factors, .contraction = rate},
+      stage,
+      {.goal = newton_goal / margin, .jacobians = 2, .near = true, .factors = factors, .contraction = rate},
       next);
   const Newton::Record& record = newton_.record;
   if (record.second) rate = *record.second / record.first / (fresh ? record.first : 1);
@@ -173,13 +176,14 @@ void Corrector::respect_rounding() {
   }
 }
 
-// A rise from nothing cannot be followed to a relative tolerance. As in the pilot steps, the floor is a tenth of
-// what the shortest likely pulse would give, if that is ten times the size so far.
+// A rise from nothing cannot be followed to a relative tolerance. As in the pilot steps, the floor is a tenth
+// of what the shortest likely pulse would give, if that is ten times the size so far.
 void Corrector::expect_rise(double step, double elapsed) {
   constexpr double shortest_pulse = 1e-4;
   const double share = 0.1 * std::min(1.0, shortest_pulse * elapsed / step);
   for (std::size_t i = 0; i < floors.size(); ++i) {
-    if (const double size = share * newton_.sizes()[i]; 10 * std::max(reached[i], floors[i]) < size) floors[i] = size;
+    if (const double size = share * newton_.sizes()[i]; 10 * std::max(reached[i], floors[i]) < size)
+      floors[i] = size;
   }
 }
 

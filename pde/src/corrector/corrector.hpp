@@ -83,7 +83,7 @@ class Corrector {
   Range window;  ///< The equations see no time outside it, and so never the far side of a jump.
   std::vector<double> reached;  ///< The largest absolute value so far, of each unknown and scalar.
   std::vector<double> floors;   ///< The least scale of each.
-  double memory = 1;  ///< The share of `reached` that a scale keeps when the solution decays.
+  double memory = 1;            ///< The share of `reached` that a scale keeps when the solution decays.
   std::optional<Flaw> flaw;     ///< Why the last solve failed, if for a value that is not finite.
 
  private:

@@ -29,7 +29,8 @@ std::vector<bool> carrying_jumps(const Model& model) {
   std::vector<bool> found = evolving(model);
   bool wind = false;
   for (int u = 0; u < model.size(); ++u) wind = wind || (found[u] && model.unknowns[u].order == 1);
-  for (int u = 0; u < std::ssize(found); ++u) found[u] = wind && u < model.size() && model.unknowns[u].order <= 1;
+  for (int u = 0; u < std::ssize(found); ++u)
+    found[u] = wind && u < model.size() && model.unknowns[u].order <= 1;
   return found;
 }
 

@@ -30,7 +30,8 @@ std::vector<double> times_to_assess(const pde::Solution& solution) {
     times.push_back(trajectory.time.from);
     const std::size_t stride = trajectory.spans.size() / default_times + 1;
     // The first steps after rough data are only a sketch, and their layers are of no account later.
-    const double sketched = std::lerp(trajectory.time.from, trajectory.time.to, 1.0 / default_times / default_times);
+    const double sketched =
+        std::lerp(trajectory.time.from, trajectory.time.to, 1.0 / default_times / default_times);
     for (std::size_t i = stride; i + 1 < trajectory.spans.size(); i += stride) {
       if (trajectory.spans[i].end() > sketched) times.push_back(trajectory.spans[i].end());
     }
@@ -52,7 +53,8 @@ void mark_intervals(const Level& level, std::span<const double> velocity, double
     const double from = model.periodic ? wrapped(node(i), model.domain) : node(i);
     const auto next = std::ranges::lower_bound(x, from);
     const double beyond = model.periodic ? x.front() + (model.domain.to - model.domain.from) : HUGE_VAL;
-    marks[i] = static_cast<char>((next == x.end() ? beyond : *next) <= from + (node(i + 1) - node(i)) * (1 + 1e-9));
+    marks[i] =
+        static_cast<char>((next == x.end() ? beyond : *next) <= from + (node(i + 1) - node(i)) * (1 + 1e-9));
   }
 }
 
@@ -76,7 +78,8 @@ ErrorMeter::Reading read_plain(const Level& level, const Input& input, const std
     if (marks[i] == 0) continue;
     reading.largest = std::max(reading.largest, size);
     if (!carried || std::isnan(reading.error)) continue;
-    const double error = envelope(correction.piece(i, u), correction.terms) + height * next_term(pieces, i, u);
+    const double error =
+        envelope(correction.piece(i, u), correction.terms) + height * next_term(pieces, i, u);
     if (error <= reading.error) continue;
     reading.error = error;
     reading.value = std::abs(pieces.piece(i, u)[0]);
@@ -92,10 +95,12 @@ double delay(const pde::Solution& solution) {
   const auto [start, end] = solution.time();
   const bool rates = std::ranges::any_of(model.stop_when->shape().inputs, &Input::dt);
   const auto margin = [&](double t, double share) {
-    return evaluate(*model.stop_when, std::span(&model.domain.from, 1), model, corrected(solution, t, share, rates))
+    return evaluate(*model.stop_when, std::span(&model.domain.from, 1), model,
+                    corrected(solution, t, share, rates))
         .outputs[0][0];
   };
-  const double earlier = std::max(end - small_share * small_share * (span.end() - span.begin()), span.begin());
+  const double earlier =
+      std::max(end - small_share * small_share * (span.end() - span.begin()), span.begin());
   if (!(earlier < end) || earlier == start) return 0;
   const double at_end = margin(end, 0);
   const double slope = (at_end - margin(earlier, 0)) / (end - earlier);
@@ -142,7 +147,9 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
     // The state at a stop is compared with that at the true one, from the side that the run has reached.
     const bool stop = later != 0 && t == trajectory.time.to;
     if (stop || !all_plain) {
-      const double share = stop ? -std::copysign(std::min(small_share, (t - span.begin()) / std::abs(2 * later)), later) : small_share;
+      const double share =
+          stop ? -std::copysign(std::min(small_share, (t - span.begin()) / std::abs(2 * later)), later)
+               : small_share;
       const Instant own = corrected(solution, t, 0, report.needs_rates());
       const Instant better = corrected(solution, stop ? t + share * later : t, share, report.needs_rates());
       const Instant fuller = {t, profile_of(with_remainder(own.value.pieces(), small_share)), own.rate};
@@ -158,7 +165,8 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
   Assessment result = meter.finish(zeros);
   // A correction that has overflowed shows in no difference of columns.
   const Piecewise& last = trajectory.spans.back().levels.front()->correction;
-  if (solution.ok() && !last.mesh.empty() && !std::isfinite(last.coefficients.front())) result.size = HUGE_VAL;
+  if (solution.ok() && !last.mesh.empty() && !std::isfinite(last.coefficients.front()))
+    result.size = HUGE_VAL;
   if (const double late = std::abs(later) / (trajectory.time.to - trajectory.time.from); late > result.size) {
     result.size = result.sizes.back() = late;
     result.place = "in the time of stopping";

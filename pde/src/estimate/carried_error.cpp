@@ -50,12 +50,14 @@ double CarriedError::excursion(double elapsed) const {
     speed = std::max(speed, rate / measure.scales[u]);
   }
   const double tolerance = std::ranges::max(measure.tolerances) / tightening_;
-  return size * size > tolerance && size > trusted_tolerances * tolerance * speed * elapsed ? std::min(size, 1.0) : 0;
+  return size * size > tolerance && size > trusted_tolerances * tolerance * speed * elapsed
+             ? std::min(size, 1.0)
+             : 0;
 }
 
-// Two errors matter only if they grow. One is rounding. The other is the error in space, which vanishes at the
-// mesh points so long as it is small against the piece itself. In a tail far below the tolerance it is not, and
-// the piece's whole value is in doubt.
+// Two errors matter only if they grow. One is rounding. The other is the error in space, which vanishes at
+// the mesh points so long as it is small against the piece itself. In a tail far below the tolerance it is
+// not, and the piece's whole value is in doubt.
 void CarriedError::add_seeds(const Level& level, double rate) {
   // What the steps of one e-fold leave of rounding errors, as a share of the value.
   constexpr double rounding = 4 * std::numeric_limits<double>::epsilon();
@@ -72,11 +74,13 @@ void CarriedError::add_seeds(const Level& level, double rate) {
       const double* piece = pieces.piece(i, terms.unknown);
       const double remainder = height * next_term(pieces, i, terms.unknown);
       const double share =
-          remainder > 0 ? std::min(1.0, std::sqrt(remainder / (resolved * envelope(piece, pieces.terms)))) : 0;
+          remainder > 0 ? std::min(1.0, std::sqrt(remainder / (resolved * envelope(piece, pieces.terms))))
+                        : 0;
       // Rounding keeps no symmetry.
       const double tilt = 2.0 * i / pieces.intervals();
       const double seed = share * std::copysign(remainder, piece[0]) + tilt * rounding * piece[0];
-      for (std::size_t p = i; p < collocation_.row_size(); p += stride) residual[p] += capacity[p] * rate * seed;
+      for (std::size_t p = i; p < collocation_.row_size(); p += stride)
+        residual[p] += capacity[p] * rate * seed;
     }
   }
 }

@@ -12,8 +12,13 @@ namespace dynacol::detail {
 /// estimate global error, 1986). So each stage costs one more solve with the factors that it already has.
 class CarriedError {
  public:
-  CarriedError(Collocation& collocation, LevelHistory& history, Corrector& corrector, Range time, double tightening)
-      : growth(collocation, corrector, time, tightening), tightening_(tightening), collocation_(collocation), history_(history), corrector_(corrector) {}
+  CarriedError(Collocation& collocation, LevelHistory& history, Corrector& corrector, Range time,
+               double tightening)
+      : growth(collocation, corrector, time, tightening),
+        tightening_(tightening),
+        collocation_(collocation),
+        history_(history),
+        corrector_(corrector) {}
 
   [[nodiscard]] bool on() const { return history_.corrected(); }
 
@@ -28,8 +33,8 @@ class CarriedError {
   /// A step's `error` in time, or else its error in a growing mode if that is more.
   [[nodiscard]] double with_growth(double error, double step, int order);
 
-  /// After a step: the size of the newest correction as a share of the scales, if it is too large to be trusted;
-  /// else 0. `elapsed` is the time since the start.
+  /// After a step: the size of the newest correction as a share of the scales, if it is too large to be
+  /// trusted; else 0. `elapsed` is the time since the start.
   [[nodiscard]] double excursion(double elapsed) const;
 
   Growth growth;

@@ -95,7 +95,8 @@ double Growth::rate_in_tail(const LeadingTerms& terms) {
   std::size_t least = 0;
   for (std::size_t i = 1; i < stride; ++i) least = size(i) < size(least) ? i : least;
   const double rate = -collocation_.jacobian(terms.value)[least] / collocation_.jacobian(terms.rate)[least];
-  const bool grows = size(least) < small * collocation_.measure.scales[terms.unknown] && rate > 0 && rate < HUGE_VAL;
+  const bool grows =
+      size(least) < small * collocation_.measure.scales[terms.unknown] && rate > 0 && rate < HUGE_VAL;
   return grows && !convective(terms.value) ? rate : 0;
 }
 
@@ -111,7 +112,8 @@ bool Growth::deepen_tolerance(double t) {
     const int u = terms.unknown;
     // Deep tails are dear, and the growth may not last. So a first pass stops at the scale's rounding error.
     const double least = tightening_ < 1 ? deepest : least_step_tolerance / measure.tolerances[u];
-    const double share = std::min(1.0, std::max(least, std::exp(harmless - rate_in_tail(terms) * (time_.to - t))));
+    const double share =
+        std::min(1.0, std::max(least, std::exp(harmless - rate_in_tail(terms) * (time_.to - t))));
     deepened = deepened || share < measure.absolute[u] / 2;
     measure.absolute[u] = share;
   }
@@ -130,8 +132,11 @@ void Growth::look(double step) {
   deepen_tolerance(t);
   bound_ = bound();
   // The step may grow by `step_ratio` before the next look.
-  const bool may_matter = bound_ * (time_.to - t + step) > harmless && step_ratio * step * bound_ > short_step;
-  mode_ = may_matter ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_}) : 0;
+  const bool may_matter =
+      bound_ * (time_.to - t + step) > harmless && step_ratio * step * bound_ > short_step;
+  mode_ = may_matter
+              ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_})
+              : 0;
   if (rate() == 0) exponent_ = 0;
 }
 

@@ -18,8 +18,8 @@ class Growth {
         tightening_(tightening),
         looked_at_(time.from) {}
 
-  /// With the Jacobian at time t: where an unknown is tiny and grows, shrinks the absolute part of its tolerance
-  /// by the growth still to come. True if that tightened it much.
+  /// With the Jacobian at time t: where an unknown is tiny and grows, shrinks the absolute part of its
+  /// tolerance by the growth still to come. True if that tightened it much.
   bool deepen_tolerance(double t);
   /// After a step's last stage has been solved: looks for the mode again, if that is due.
   void look(double step);
@@ -42,7 +42,7 @@ class Growth {
   double tightening_;
   std::complex<double> mode_;  ///< It goes as exp(mode * t).
   double bound_ = HUGE_VAL;    ///< On the size of any such exponent.
-  double looked_at_;       ///< The time of the last look...
+  double looked_at_;           ///< The time of the last look...
   double shortest_ = 0;        ///< ...the shortest step since...
   int steps_ = 0;              ///< ...and their number.
   double exponent_ = 0;        ///< How much the mode has grown since it appeared.

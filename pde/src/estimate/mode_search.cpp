@@ -1,6 +1,6 @@
-// Arnoldi's method with shift and invert (Saad, Numerical Methods for Large Eigenvalue Problems, 2011, chapters
-// 6 and 8), on the factors that a step already has. Solving with them multiplies a mode exp(lambda t) by
-// mu = alpha / (alpha - lambda), so the modes that decay lie in the disc between 0 and 1.
+// Arnoldi's method with shift and invert (Saad, Numerical Methods for Large Eigenvalue Problems, 2011,
+// chapters 6 and 8), on the factors that a step already has. Solving with them multiplies a mode exp(lambda
+// t) by mu = alpha / (alpha - lambda), so the modes that decay lie in the disc between 0 and 1.
 
 #include "mode_search.hpp"
 
@@ -45,7 +45,8 @@ double ModeSearch::dot(const double* a, const double* b) const {
   std::array<double, batch_multiple> sums{};
   const auto add = [&](std::size_t first, std::size_t last) {
     for (std::size_t p = first; p < last; p += batch_multiple) {
-      for (int lane = 0; lane < batch_multiple; ++lane) sums[lane] += weights_[p + lane] * a[p + lane] * b[p + lane];
+      for (int lane = 0; lane < batch_multiple; ++lane)
+        sums[lane] += weights_[p + lane] * a[p + lane] * b[p + lane];
     }
   };
   for (int u = 0; u < collocation_.model().size(); ++u) add(collocation_.row(u), collocation_.row(u, 1));
@@ -71,7 +72,8 @@ void ModeSearch::set_start(double* start) const {
 
 void ModeSearch::invert(const double* vector, double* image) {
   const std::size_t size = collocation_.size();
-  collocation_.kernels().affine(past_.fit(size), size, nullptr, -corrector_.stage().alpha, vector, nullptr, nullptr);
+  collocation_.kernels().affine(past_.fit(size), size, nullptr, -corrector_.stage().alpha, vector, nullptr,
+                                nullptr);
   collocation_.clear_residuals();
   collocation_.respond(past_.data(), false, image, unused_);
 }
@@ -104,7 +106,8 @@ std::complex<double> ModeSearch::fastest(double least_rate, Range sizes) {
         const std::complex<double> mode = alpha - alpha / mu;
         const double outside = std::abs(mu - 0.5) - 0.5;
         if (outside > residual + noise && mode.real() > std::max(least_rate, found.real())) found = mode;
-        undecided = undecided || (std::abs(outside) < residual && std::abs(mode) > sizes.from && std::abs(mode) < sizes.to);
+        undecided = undecided || (std::abs(outside) < residual && std::abs(mode) > sizes.from &&
+                                  std::abs(mode) < sizes.to);
       }
       if (exhausted || found != 0.0 || !undecided) break;
     }

@@ -7,8 +7,8 @@
 
 namespace dynacol::detail {
 
-/// Searches with the factors of the stage last solved. They show the modes exp(lambda t) whose lambda is of about
-/// the size of that stage's alpha.
+/// Searches with the factors of the stage last solved. They show the modes exp(lambda t) whose lambda is of
+/// about the size of that stage's alpha.
 class ModeSearch {
  public:
   ModeSearch(Collocation& collocation, const Corrector& corrector)

@@ -24,11 +24,12 @@ std::string doubt(const Assessment& found, double start, double tolerance, const
 }
 
 /// `observed` is whether an observer must see the time only go forward.
-pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options,
-                              const Report& report, bool observed) {
+pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range time,
+                              const pde::Options& options, const Report& report, bool observed) {
   const double tolerance = options.tolerance;
   const State* resumed = options.resume.state.get();
-  Tightening tightening(tolerance, aimed_tolerances * tolerance, resumed != nullptr ? resumed->tightening : 1);
+  Tightening tightening(tolerance, aimed_tolerances * tolerance,
+                        resumed != nullptr ? resumed->tightening : 1);
   pde::Solution best = solve_once(model, time, options, tightening.share());
   if (!options.estimate) return best;
   Assessment found = assess(best, report, tolerance, tightening.share() < 1);
@@ -64,25 +65,29 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
   best.warnings.insert(best.warnings.end(), found.warnings.begin(), found.warnings.end());
   if (promised && in_doubt()) best.warnings.push_back(doubt(found, time.from, tolerance, obstacle));
   if (resumed != nullptr && !resumed->corrected) {
-    best.warnings.push_back(fmt::format("the checkpoint has no estimate, so the error made up to t = {:.10g} is not known",
-                                        resumed->trajectory.time.to));
+    best.warnings.push_back(
+        fmt::format("the checkpoint has no estimate, so the error made up to t = {:.10g} is not known",
+                    resumed->trajectory.time.to));
   }
   return best;
 }
 
-pde::Solution timed(const pde::Problem& problem, Range time, const pde::Options& options, const Report* report) {
+pde::Solution timed(const pde::Problem& problem, Range time, const pde::Options& options,
+                    const Report* report) {
   const auto model = checked_model(problem, time, options);
   const auto begun = std::chrono::steady_clock::now();
-  pde::Solution solution =
-      report != nullptr ? solve_in_passes(model, time, options, *report, false)
-                        : solve_in_passes(model, time, options, {plain_columns(*model)}, bool(options.observer));
-  solution.statistics.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
+  pde::Solution solution = report != nullptr ? solve_in_passes(model, time, options, *report, false)
+                                             : solve_in_passes(model, time, options, {plain_columns(*model)},
+                                                               bool(options.observer));
+  solution.statistics.seconds +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
   return solution;
 }
 
 }  // namespace
 
-pde::Solution solve(const pde::Problem& problem, Range time, const pde::Options& options, const Report& report) {
+pde::Solution solve(const pde::Problem& problem, Range time, const pde::Options& options,
+                    const Report& report) {
   return timed(problem, time, options, &report);
 }
 

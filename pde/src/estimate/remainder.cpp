@@ -28,7 +28,9 @@ double next_term(const Piecewise& pieces, int interval, int unknown) {
 }
 
 // The least that a monic polynomial can have is Chebyshev's, and this one has up to twice that.
-double remainder_height(const Piecewise& pieces, int unknown) { return std::ldexp(1.5, -pieces.degrees[unknown]); }
+double remainder_height(const Piecewise& pieces, int unknown) {
+  return std::ldexp(1.5, -pieces.degrees[unknown]);
+}
 
 Piecewise with_remainder(const Piecewise& pieces, double share) {
   Piecewise fuller = pieces;

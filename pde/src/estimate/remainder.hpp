@@ -8,9 +8,9 @@ namespace dynacol::detail {
 /// The largest absolute value of a piece at its centre and its ends.
 [[nodiscard]] double envelope(const double* c, int terms);
 
-// To leading order, the error of collocation at k Gauss points is the solution's first term beyond the piece's
-// degree, in the shape of the m-fold integral of the Legendre polynomial P_k (Ascher, Mattheij and Russell,
-// 1995, section 9.3). It vanishes at the mesh points, and so does not add up.
+// To leading order, the error of collocation at k Gauss points is the solution's first term beyond the
+// piece's degree, in the shape of the m-fold integral of the Legendre polynomial P_k (Ascher, Mattheij and
+// Russell, 1995, section 9.3). It vanishes at the mesh points, and so does not add up.
 
 /// The size of that term's coefficient, from how the piece's own decay.
 [[nodiscard]] double next_term(const Piecewise& pieces, int interval, int unknown);

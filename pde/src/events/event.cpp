@@ -20,8 +20,9 @@ Profile profile_of(const Span& span, const Model& model, double t, bool rate) {
 }  // namespace
 
 Event::Event(const Model& model) : model_(model) {
-  whole_ = model.stop_when && std::ranges::any_of(model.stop_when->shape().inputs,
-                                                  [](const Input& input) { return input.dt || is_integral(input); });
+  whole_ = model.stop_when && std::ranges::any_of(model.stop_when->shape().inputs, [](const Input& input) {
+             return input.dt || is_integral(input);
+           });
 }
 
 void Event::sample(const Span& span, const Function& function, std::span<const LinePoint> times,
@@ -34,7 +35,8 @@ void Event::sample(const Span& span, const Function& function, std::span<const L
     inputs_.x()[p] = model_.domain.from;
     inputs_.t()[p] = span.origin + t;
     if (!whole_) {
-      for (std::size_t i = 0; i < inputs.size(); ++i) inputs_.input(i)[p] = interpolate(span, model_, t, inputs[i]);
+      for (std::size_t i = 0; i < inputs.size(); ++i)
+        inputs_.input(i)[p] = interpolate(span, model_, t, inputs[i]);
       continue;
     }
     const Instant instant{span.origin + t, profile_of(span, model_, t, false),
@@ -55,7 +57,8 @@ std::vector<double> Event::sensors(const Span& span) const {
   const Switches* switches = model_.equations->switches();
   if (switches == nullptr || std::ranges::none_of(inputs, is_integral)) return places;
   const Instant instant{span.end(), profile_of(span, model_, span.levels.front()->t, false)};
-  for (const Crossing& crossing : find_crossings(*switches, intervals_of(instant.value.mesh()), along_intervals(instant))) {
+  for (const Crossing& crossing :
+       find_crossings(*switches, intervals_of(instant.value.mesh()), along_intervals(instant))) {
     if (switches->list[crossing.which].reads_x) places.push_back(crossing.place);
   }
   return places;

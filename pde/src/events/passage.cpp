@@ -31,7 +31,9 @@ const Switches* switches_of(const std::shared_ptr<const Function>& function) {
 }  // namespace
 
 LineSampler Passage::sampler() {
-  return [this](const Function& function, auto places, auto& outputs) { paths_.sample(function, places, outputs); };
+  return [this](const Function& function, auto places, auto& outputs) {
+    paths_.sample(function, places, outputs);
+  };
 }
 
 void Passage::screen(const Switches& switches) {
@@ -65,13 +67,15 @@ void Passage::choose_paths(const Switches* switches) {
   auto& points = paths_.points;
   if (switches != nullptr) {
     points.resize(2 * intervals);
-    for (std::size_t i = 0; i < intervals; ++i) points[i] = i, points[intervals + i] = collocation.row_size() - stride + i;
+    for (std::size_t i = 0; i < intervals; ++i)
+      points[i] = i, points[intervals + i] = collocation.row_size() - stride + i;
     screen(*switches);
   }
   points.clear();
   for (std::size_t i = 0; i < intervals; ++i) {
     find_spots(i + collocation.points() / 2 * stride);
-    const int crossings = switches == nullptr ? 0 : std::max(screen_.crossings[i], screen_.crossings[intervals + i]);
+    const int crossings =
+        switches == nullptr ? 0 : std::max(screen_.crossings[i], screen_.crossings[intervals + i]);
     if (crossings + std::ssize(spot_times_) < crowd) continue;
     for (std::size_t p = i; p < collocation.row_size(); p += stride) points.push_back(p);
   }
@@ -112,8 +116,8 @@ void Passage::add_defects(const Function& function, std::span<const Segment> seg
     for (std::size_t path = 0; path < paths; ++path) {
       const std::size_t start = starts[path];
       Defect& defect = defects_.emplace_back();
-      defect.residual =
-          conditions ? &collocation.condition_residuals()[e] : collocation.residual(e) + paths_.points[places[start].line];
+      defect.residual = conditions ? &collocation.condition_residuals()[e]
+                                   : collocation.residual(e) + paths_.points[places[start].line];
       double most = 0;
       for (std::size_t p = start + nodes.size(); p < starts[path + 1]; ++p) {
         double missed = values[e][p];
@@ -134,13 +138,15 @@ void Passage::add_defects(const Function& function, std::span<const Segment> seg
 void Passage::measure(const Function& function, const Switches* switches) {
   if (paths_.points.empty()) return;
   lines_.assign(paths_.points.size(), paths_.step());
-  auto crossings = switches != nullptr ? find_crossings(*switches, lines_, sampler()) : std::vector<Crossing>();
+  auto crossings =
+      switches != nullptr ? find_crossings(*switches, lines_, sampler()) : std::vector<Crossing>();
   for (int line = 0; function.shape().uses_x && line < std::ssize(lines_); ++line) {
     find_spots(paths_.points[line]);
     for (const double t : spot_times_) crossings.push_back({line, t});
   }
   std::ranges::sort(crossings, {}, [](const Crossing& at) { return std::pair(at.line, at.place); });
-  if (const auto segments = cut_crowded(crossings, lines_); !segments.empty()) add_defects(function, segments);
+  if (const auto segments = cut_crowded(crossings, lines_); !segments.empty())
+    add_defects(function, segments);
 }
 
 double Passage::safe_share(int levels) {
@@ -168,7 +174,9 @@ double Passage::safe_share(int levels) {
   const double effect = context_.corrector.newton().effect_of([&] {
     for (const Defect& defect : defects_) *defect.residual += weight * defect.mean;
   });
-  return effect <= 1 ? 1 : std::clamp((first_ - step.from) / (step.to - step.from), cut_shares.from, cut_shares.to);
+  return effect <= 1
+             ? 1
+             : std::clamp((first_ - step.from) / (step.to - step.from), cut_shares.from, cut_shares.to);
 }
 
 }  // namespace dynacol::detail

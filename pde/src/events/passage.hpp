@@ -36,7 +36,8 @@ class Passage {
   StepPaths paths_;
   Screen screen_;
   std::vector<Range> lines_;
-  std::vector<double> spot_times_;  ///< When one path enters, is in the middle of, and leaves the model's spots.
+  std::vector<double>
+      spot_times_;  ///< When one path enters, is in the middle of, and leaves the model's spots.
   std::vector<Defect> defects_;
   double first_ = 0;  ///< The earliest time of any defect that is among its output's largest.
 };

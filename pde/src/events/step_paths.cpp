@@ -33,7 +33,8 @@ void StepPaths::integrate_levels() {
     } else {
       const Profile profile(std::shared_ptr<const Piecewise>(level, &level->pieces));
       const Range window = context_.corrector.window;
-      integrals_.emplace_back(t, integrate(context_.collocation.model(), {std::clamp(t, window.from, window.to), profile}));
+      integrals_.emplace_back(
+          t, integrate(context_.collocation.model(), {std::clamp(t, window.from, window.to), profile}));
     }
   }
   integrated_ = true;
@@ -71,7 +72,8 @@ void StepPaths::read(const Input& input, std::span<const LinePoint> places, doub
     double sum = 0;
     for (int j = 1; j < count_; ++j) sum += weights[j] * (rows[j][p] - rows[0][p]);
     if (!input.dt) sum += rows[0][p];
-    for (int j = 0; velocity != nullptr && j < count_; ++j) sum -= velocity[p] * drift[j] * rows[j][p + collocation.row_size()];
+    for (int j = 0; velocity != nullptr && j < count_; ++j)
+      sum -= velocity[p] * drift[j] * rows[j][p + collocation.row_size()];
     *values++ = sum;
   }
 }
@@ -87,7 +89,8 @@ void StepPaths::sample(const Function& function, std::span<const LinePoint> plac
     const auto [line, t] = places[i];
     double x = collocation.x()[points[line]];
     if (collocation.velocity() != nullptr) x -= collocation.velocity()[points[line]] * (times_[0] - t);
-    inputs_.x()[i] = model.periodic ? wrapped(x, model.domain) : std::clamp(x, model.domain.from, model.domain.to);
+    inputs_.x()[i] =
+        model.periodic ? wrapped(x, model.domain) : std::clamp(x, model.domain.from, model.domain.to);
     inputs_.t()[i] = std::clamp(corrector.origin + t, corrector.window.from, corrector.window.to);
   }
   for (std::size_t i = 0; const Input& input : shape.inputs) {
@@ -103,10 +106,13 @@ bool StepPaths::varies(int line, const Input& input) const {
   const std::size_t p = offset(input) + points[line];
   double change = 0;
   // The level before the step shows an input that rises and falls back within it.
-  for (int j = 1; j < std::min(count_, 3); ++j) change = std::max(change, std::abs(samples_[j][p] - samples_[0][p]));
-  const double half = collocation.blocks().half(static_cast<int>(points[line] % collocation.blocks().stride()));
+  for (int j = 1; j < std::min(count_, 3); ++j)
+    change = std::max(change, std::abs(samples_[j][p] - samples_[0][p]));
+  const double half =
+      collocation.blocks().half(static_cast<int>(points[line] % collocation.blocks().stride()));
   for (int d = 0; d < input.dx; ++d) change *= half;
-  return change > resting_tolerances * collocation.measure.tolerances[input.index] * collocation.measure.scales[input.index];
+  return change > resting_tolerances * collocation.measure.tolerances[input.index] *
+                      collocation.measure.scales[input.index];
 }
 
 }  // namespace dynacol::detail

@@ -21,7 +21,8 @@ class StepPaths {
   [[nodiscard]] std::span<const double> times() const { return std::span(times_).first(count_); }
   [[nodiscard]] Range step() const { return {times_[1], times_[0]}; }
   /// A LineSampler, in which line i is the path through `points[i]`.
-  void sample(const Function& function, std::span<const LinePoint> places, std::vector<std::vector<double>>& outputs);
+  void sample(const Function& function, std::span<const LinePoint> places,
+              std::vector<std::vector<double>>& outputs);
   /// Whether an input changes along a path by more than its own error.
   [[nodiscard]] bool varies(int line, const Input& input) const;
 

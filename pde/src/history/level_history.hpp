@@ -43,7 +43,8 @@ class LevelHistory {
   void restart();
 
   /// The sum of the newest `count` levels' samples, or of `size` of them from `first` on.
-  void combine(const Weights& weights, int count, double* out, Buffer Sampled::*of = &Sampled::samples) const {
+  void combine(const Weights& weights, int count, double* out,
+               Buffer Sampled::*of = &Sampled::samples) const {
     combine(weights, count, out, 0, collocation_.size(), of);
   }
   void combine(const Weights& weights, int count, double* out, std::size_t first, std::size_t size,

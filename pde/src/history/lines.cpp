@@ -167,7 +167,8 @@ void add_passing_times(double x, double velocity, Range step, double place, cons
   double past = velocity > 0 ? x - place : place - x;
   if (model.periodic) past -= period * std::floor(past / period);
   // On a ring a line may pass many times.
-  for (; past > 0 && past < speed * (step.to - step.from); past += period) times.push_back(step.to - past / speed);
+  for (; past > 0 && past < speed * (step.to - step.from); past += period)
+    times.push_back(step.to - past / speed);
 }
 
 double interpolate(const Span& span, const Model& model, double t, const Input& input) {
@@ -176,7 +177,8 @@ double interpolate(const Span& span, const Model& model, double t, const Input& 
   const Weights weights = value_weights(std::span(times).first(span.levels.size()), t);
   if (input.kind == Input::Kind::scalar) {
     double sum = 0;
-    for (std::size_t j = 0; j < span.levels.size(); ++j) sum += weights[j] * span.levels[j]->pieces.scalars[input.index];
+    for (std::size_t j = 0; j < span.levels.size(); ++j)
+      sum += weights[j] * span.levels[j]->pieces.scalars[input.index];
     return sum;
   }
   const Lines lines{span.levels.front()->pieces.mesh, span.velocity, times[0]};

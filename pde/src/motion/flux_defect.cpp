@@ -22,7 +22,8 @@ constexpr double tiny = std::numeric_limits<double>::min();
 
 }  // namespace
 
-FluxDefect::FluxDefect(const Collocation& collocation, const Degeneracy& degeneracy) : collocation_(collocation), degeneracy_(degeneracy) {
+FluxDefect::FluxDefect(const Collocation& collocation, const Degeneracy& degeneracy)
+    : collocation_(collocation), degeneracy_(degeneracy) {
   // The features of a linear problem's coefficients are known beforehand, and have their caps.
   if (collocation.model().equations->shape().linear) return;
   for (const LeadingTerms& terms : collocation.pattern().leading) {
@@ -35,7 +36,8 @@ FluxDefect::FluxDefect(const Collocation& collocation, const Degeneracy& degener
     double below = 0;
     double legendre = 1;
     for (int n = 0; n < points; ++n) {
-      if (points - 1 - n < highest) transform_[(points - 1 - n) * points + q] = (n + 0.5) * rule.weights[q] * legendre;
+      if (points - 1 - n < highest)
+        transform_[(points - 1 - n) * points + q] = (n + 0.5) * rule.weights[q] * legendre;
       below = std::exchange(legendre, ((2 * n + 1) * rule.points[q] * legendre - n * below) / (n + 1));
     }
   }

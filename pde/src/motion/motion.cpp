@@ -36,7 +36,11 @@ bool Motion::possible(const Model& model) {
 
 Motion::Motion(const Collocation& collocation, const LevelHistory& history, const Degeneracy& degeneracy,
                std::vector<double> pinned, double tolerance)
-    : collocation_(collocation), history_(history), degeneracy_(degeneracy), pinned_(std::move(pinned)), winds_(collocation, history) {
+    : collocation_(collocation),
+      history_(history),
+      degeneracy_(degeneracy),
+      pinned_(std::move(pinned)),
+      winds_(collocation, history) {
   smoothing_ = std::max(least_feature * least_feature, 100 * tolerance);
   const Model& model = collocation.model();
   drifts_ = model.periodic && pinned_.empty() && !reads_points(model.equations.get()) &&

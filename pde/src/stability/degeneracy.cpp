@@ -97,7 +97,9 @@ void Degeneracy::choose(Diffusing& unknown) {
   // tolerances.
   const double seed = margin * unknown.tolerance * unknown.tolerance * unit_;
   // A corner that has been rounded stays one until its own diffusion is above what is added.
-  const double small = before > 0 || unknown.has_had_corner ? margin * unknown.tolerance : suspicious_ ? unknown.tolerance : zero;
+  const double small = before > 0 || unknown.has_had_corner ? margin * unknown.tolerance
+                       : suspicious_                        ? unknown.tolerance
+                                                            : zero;
   double around = -1;  // The most diffusion near any corner.
   double undershoot = 0;
   double need = 0;

@@ -40,8 +40,8 @@ Stage InitialStep::backward_euler(double step) {
 }
 
 // An unknown that does not evolve and has no guess starts from zero. If it is a coefficient, a divisor or
-// under a logarithm, not one correction can be made from there. It then starts from 1, as in a steady problem,
-// and the old level takes what one crude step makes of that.
+// under a logarithm, not one correction can be made from there. It then starts from 1, as in a steady
+// problem, and the old level takes what one crude step makes of that.
 void InitialStep::mend_guess(double step) {
   Corrector& corrector = context_.corrector;
   LevelHistory& history = context_.history;

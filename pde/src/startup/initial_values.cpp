@@ -126,10 +126,11 @@ void check_continuity(const Piecewise& start, const Collocation& collocation) {
     for (const double x : model.hints) {
       const bool free = std::ranges::binary_search(model.breaks, x, {}, &Break::x);
       if (free || std::abs(start.value(u, x) - start.value(u, x, 0, Side::before)) <= negligible) continue;
-      throw GaveUp{Failure::unresolved,
-                   fmt::format("the initial value of {} jumps at x = {:g}, and under a mixed derivative a jump "
-                               "stays; round it off, as with tanh",
-                               model.name(u), x)};
+      throw GaveUp{
+          Failure::unresolved,
+          fmt::format("the initial value of {} jumps at x = {:g}, and under a mixed derivative a jump "
+                      "stays; round it off, as with tanh",
+                      model.name(u), x)};
     }
   }
 }

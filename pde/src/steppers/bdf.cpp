@@ -93,7 +93,8 @@ class Bdf final : public Stepper {
     arrays[terms_] = context_.next.samples.data(), factors[terms_] = shortfall_;
     arrays[terms_ + 1] = context_.corrector.predictor(), factors[terms_ + 1] = -shortfall_;
     const std::size_t size = context_.collocation.size();
-    context_.collocation.kernels().combine(predicted_.fit(size), size, factors.data(), arrays.data(), terms_ + 2);
+    context_.collocation.kernels().combine(predicted_.fit(size), size, factors.data(), arrays.data(),
+                                           terms_ + 2);
     context_.carried.carry(predicted_.data(), context_.next);
   }
 
@@ -122,7 +123,8 @@ class Bdf final : public Stepper {
       history.combine(weights, order + 1, predicted, collocation.tail(),
                       collocation.size() - collocation.tail());
     }
-    return std::max(context_.corrector.miss(context_.next.samples.data(), predicted) * error_share(order + 1, context_.next.level->t),
+    return std::max(context_.corrector.miss(context_.next.samples.data(), predicted) *
+                        error_share(order + 1, context_.next.level->t),
                     context_.carried.growth.error(context_.next.level->t - history.now(), order));
   }
 
@@ -153,8 +155,8 @@ class Bdf final : public Stepper {
   bool was_rippling_ = false;
   // Of the last attempt.
   int order_ = 1;
-  Weights weights_{};  ///< Of the past levels in the rate...
-  int terms_ = 0;      ///< ...and how many count.
+  Weights weights_{};     ///< Of the past levels in the rate...
+  int terms_ = 0;         ///< ...and how many count.
   double shortfall_ = 0;  ///< The next order's alpha less the one taken.
   Buffer past_;
   Buffer predicted_;

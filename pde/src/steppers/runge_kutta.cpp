@@ -86,7 +86,8 @@ class RungeKutta final : public Stepper {
       if (context_.carried.on() && i < stages_.size()) carry_error(i);
     }
     combine(solution_, embedded_, lower_.fit(size));
-    const double error = tableau_.error_margin * context_.corrector.miss(solution_.parts.back(), lower_.data());
+    const double error =
+        tableau_.error_margin * context_.corrector.miss(solution_.parts.back(), lower_.data());
     return context_.carried.with_growth(error, step, tableau_.order);
   }
 
@@ -127,7 +128,8 @@ class RungeKutta final : public Stepper {
   /// Sets the first two parts.
   void begin(Track& track) const {
     const LevelHistory& history = context_.history;
-    history.combine(rate_weights_, history.known(), track.rate.fit(context_.collocation.size()), track.samples);
+    history.combine(rate_weights_, history.known(), track.rate.fit(context_.collocation.size()),
+                    track.samples);
     track.parts = {(history[0].*track.samples).data(), track.rate.data()};
   }
 
@@ -144,8 +146,8 @@ class RungeKutta final : public Stepper {
   /// The cubic through the step's ends and their rates, and its slope, at a share s of the step.
   [[nodiscard]] Hermite hermite(double s) const {
     const auto sum = [&](double start, double end, double start_rate, double end_rate) {
-      return add(add(add(add({}, start, part(0)), end, part(known_.size() + 1)), start_rate, part(1)), end_rate,
-                 end_rate_);
+      return add(add(add(add({}, start, part(0)), end, part(known_.size() + 1)), start_rate, part(1)),
+                 end_rate, end_rate_);
     };
     const double rise = s * s * (3 - 2 * s);
     const double slope = 6 * s * (1 - s);
@@ -153,9 +155,9 @@ class RungeKutta final : public Stepper {
             sum(-slope, slope, (1 - s) * (1 - 3 * s), s * (3 * s - 2))};
   }
 
-  // The embedded formula only bounds the error. Its size and sign are the integral of the defect of a curve of
-  // higher order: the quintic that also has the value and the rate at the start of the step before. That is
-  // the cubic plus s^2 (1 - s)^2 (a + b (s - back)), where that start lies at s = back.
+  // The embedded formula only bounds the error. Its size and sign are the integral of the defect of a curve
+  // of higher order: the quintic that also has the value and the rate at the start of the step before. That
+  // is the cubic plus s^2 (1 - s)^2 (a + b (s - back)), where that start lies at s = back.
   void measure_defect() {
     // After a step shorter than this share, the quintic would magnify its errors, and the cubic must do.
     constexpr double least_share = 0.2;
@@ -165,7 +167,9 @@ class RungeKutta final : public Stepper {
     const double before = history.known() < cubic ? history.now() : history[cubic - 1].level->t;
     const double back = (before - history.now()) / step;
     const bool quintic = -back > least_share;
-    const auto bump = [](double s) { return std::pair(s * s * (1 - s) * (1 - s), 2 * s * (1 - s) * (1 - 2 * s)); };
+    const auto bump = [](double s) {
+      return std::pair(s * s * (1 - s) * (1 - s), 2 * s * (1 - s) * (1 - 2 * s));
+    };
     std::vector<const double*> arrays = solution_.parts;
     const std::size_t parts = arrays.size();
     for (int j = 0; quintic && j < cubic; ++j) arrays.push_back(history[j].samples.data());
@@ -237,7 +241,8 @@ class RungeKutta final : public Stepper {
       pieces.clear();
       pieces.add(thirds_[i][0], start_);
       pieces.add(thirds_[i][1], start_rate_);
-      for (std::size_t j = 0; j < known_.size(); ++j) pieces.add(thirds_[i][j + 2], (*result(j).level).*track.pieces);
+      for (std::size_t j = 0; j < known_.size(); ++j)
+        pieces.add(thirds_[i][j + 2], (*result(j).level).*track.pieces);
     }
   }
 
@@ -245,9 +250,9 @@ class RungeKutta final : public Stepper {
   Tableau tableau_;
   std::vector<Weights> known_;  ///< Each implicit stage, less its own implicit term.
   Weights embedded_ = part(0);
-  Weights end_rate_{};  ///< Times the step.
+  Weights end_rate_{};               ///< Times the step.
   std::array<Weights, 2> thirds_{};  ///< The cubic Hermite interpolant at the inner levels.
-  Weights rate_weights_{};            ///< Of the history's levels.
+  Weights rate_weights_{};           ///< Of the history's levels.
   Track solution_{&Sampled::samples, &Level::pieces};
   Track correction_{&Sampled::correction, &Level::correction};
   std::vector<Sampled> stages_;  ///< The implicit ones but the last.

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <memory>
 
-#include "estimate/carried_error.hpp"
 #include "corrector/corrector.hpp"
+#include "estimate/carried_error.hpp"
 
 namespace dynacol::detail {
 
@@ -39,8 +39,8 @@ class Stepper {
   [[nodiscard]] virtual int levels() const { return 4; }
   /// After a finite error above 1: the factor by which to shorten the step.
   virtual double reject(double error) = 0;
-  /// Carries the error, adds the step to the history, and gives its order and levels to `span`. Returns the factor by which the
-  /// next step may be longer.
+  /// Carries the error, adds the step to the history, and gives its order and levels to `span`. Returns the
+  /// factor by which the next step may be longer.
   virtual double accept(double error, Span& span) = 0;
 };
 

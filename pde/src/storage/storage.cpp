@@ -57,7 +57,8 @@ void save(const Solution& solution, const std::string& path) {
 Solution load(const std::string& path) {
   const Field file = open_solution(path, true);
   const LevelReader reader(file["levels"], read_model(file));
-  Solution solution(std::make_shared<const Trajectory>(reader.trajectory(file["trajectory"])), read_outcome(file));
+  Solution solution(std::make_shared<const Trajectory>(reader.trajectory(file["trajectory"])),
+                    read_outcome(file));
   if (file.has("error_estimate")) solution.error_estimate = finite_number(file["error_estimate"]);
   return solution;
 }
@@ -106,7 +107,8 @@ Checkpoint load_checkpoint(const std::string& path, const Problem& problem) {
   state.tolerance = finite_number(file["tolerance"]);
   if (file.has("tightening")) {
     state.tightening = file["tightening"].number();
-    file["tightening"].require(state.tightening > 0 && state.tightening <= 1, "must be above 0 and at most 1");
+    file["tightening"].require(state.tightening > 0 && state.tightening <= 1,
+                               "must be above 0 and at most 1");
     state.corrected = file["corrected"].boolean();
   }
   return {std::make_shared<const State>(std::move(state))};

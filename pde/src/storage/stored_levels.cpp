@@ -31,10 +31,12 @@ Document to_document(const Level& level, bool corrected) {
   if (corrected && !level.correction.mesh.empty()) {
     // One that has overflowed is stored as the largest number, and so overflows again.
     const auto finite = [](std::vector<double> values) {
-      std::ranges::replace_if(values, [](double value) { return !std::isfinite(value); }, std::numeric_limits<double>::max());
+      std::ranges::replace_if(
+          values, [](double value) { return !std::isfinite(value); }, std::numeric_limits<double>::max());
       return values;
     };
-    record.set("correction", finite(level.correction.coefficients)).set("scalars_correction", finite(level.correction.scalars));
+    record.set("correction", finite(level.correction.coefficients))
+        .set("scalars_correction", finite(level.correction.scalars));
   }
   return record;
 }

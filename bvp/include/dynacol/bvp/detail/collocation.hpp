@@ -60,9 +60,12 @@ class Collocation {
   void linearize(const double* iterate);
   /// After `evaluate` or `linearize` at `iterate`: Newton's next iterate, as samples and as pieces. A
   /// singular Jacobian or a Flaw gives values that are not finite.
-  void solve(const double* iterate, double* next, Piecewise& pieces) { solve(iterate, globals_, next, pieces); }
+  void solve(const double* iterate, double* next, Piecewise& pieces) {
+    solve(iterate, globals_, next, pieces);
+  }
   /// The change that cancels the residuals to first order, if its own rates have this `past`. The residuals
-  /// are used up. Where the factors are older than the Jacobian, `change` must come `guessed`, and is improved.
+  /// are used up. Where the factors are older than the Jacobian, `change` must come `guessed`, and is
+  /// improved.
   void respond(const double* past, bool guessed, double* change, Piecewise& pieces);
   void clear_residuals();
   /// After `evaluate` or `linearize`: the first residual or derivative that is not finite.
@@ -165,7 +168,7 @@ class Collocation {
   std::vector<double> globals_;        ///< Their values in the last evaluation...
   std::vector<double> block_globals_;  ///< ...and those that the blocks read.
   std::vector<double> changed_globals_;
-  std::vector<double> units_;          ///< Of the unknowns, then of the blocks' globals.
+  std::vector<double> units_;  ///< Of the unknowns, then of the blocks' globals.
 };
 
 }  // namespace dynacol::detail

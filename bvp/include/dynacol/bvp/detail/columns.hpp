@@ -40,7 +40,8 @@ struct Report {
 
 /// Columns at ascending points, indexed [column][point].
 using Cells = std::vector<std::vector<double>>;
-[[nodiscard]] Cells read(const std::vector<Column>& columns, const std::vector<double>& x, const Instant& instant);
+[[nodiscard]] Cells read(const std::vector<Column>& columns, const std::vector<double>& x,
+                         const Instant& instant);
 
 /// Points that resolve the difference of two profiles.
 [[nodiscard]] std::vector<double> sample_points(const Piecewise& solution, const Piecewise& reference);

@@ -7,11 +7,11 @@ namespace dynacol::detail {
 
 /// How far a solution lies from the truth.
 struct Assessment {
-  double size = 0;             ///< At its largest.
-  std::string place;           ///< For a person: in what, where and when that is.
-  std::vector<double> times;   ///< Those that were looked at...
-  std::vector<double> sizes;   ///< ...and the error at each.
-  std::vector<double> scales;  ///< Of each column.
+  double size = 0;                    ///< At its largest.
+  std::string place;                  ///< For a person: in what, where and when that is.
+  std::vector<double> times;          ///< Those that were looked at...
+  std::vector<double> sizes;          ///< ...and the error at each.
+  std::vector<double> scales;         ///< Of each column.
   std::vector<std::string> warnings;  ///< What could not be measured in the usual way.
 };
 

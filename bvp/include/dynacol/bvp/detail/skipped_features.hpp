@@ -1,4 +1,5 @@
-// The error that collocation makes where a window or a narrow peak of the equations lies between Gauss points.
+// The error that collocation makes where a window or a narrow peak of the equations lies between Gauss
+// points.
 #pragma once
 
 #include <span>
@@ -9,22 +10,24 @@
 
 namespace dynacol::detail {
 
-/// An input that changes by fewer tolerances than this along a line is at rest, for all that the solver knows.
-/// So the undershoots that a guard such as max(u, 0) catches cost nothing.
+/// An input that changes by fewer tolerances than this along a line is at rest, for all that the solver
+/// knows. So the undershoots that a guard such as max(u, 0) catches cost nothing.
 inline constexpr double resting_tolerances = 4;
 
 /// The solution shows nothing of a feature that no Gauss point has met, so its top terms cannot. Where an
-/// interval holds two crossings or more, this integrates the residual between them, and solves for its effect.
+/// interval holds two crossings or more, this integrates the residual between them, and solves for its
+/// effect.
 class SkippedFeatures {
  public:
   explicit SkippedFeatures(Newton& newton) : newton_(newton), system_(newton.system) {}
 
-  /// After Newton's method has found `pieces` at time t: raises the errors of the intervals that skip a feature
-  /// to its effect, in units of the tolerance. Returns that effect.
+  /// After Newton's method has found `pieces` at time t: raises the errors of the intervals that skip a
+  /// feature to its effect, in units of the tolerance. Returns that effect.
   double raise(const Piecewise& pieces, double t, std::span<double> errors);
 
  private:
-  void sample(const Function& function, std::span<const LinePoint> points, std::vector<std::vector<double>>& outputs);
+  void sample(const Function& function, std::span<const LinePoint> points,
+              std::vector<std::vector<double>>& outputs);
   void read(const Input& input, std::span<const LinePoint> points, double* values) const;
   [[nodiscard]] bool varies(int interval, const Input& input) const;
   [[nodiscard]] std::vector<Segment> crowded_segments(const Switches& switches);

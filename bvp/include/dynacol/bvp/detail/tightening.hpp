@@ -5,8 +5,8 @@
 
 namespace dynacol::detail {
 
-/// The promise is a true error within 100 tolerances. An estimate may be a factor of 2 or 3 too low, so solves
-/// are repeated from this many tolerances on...
+/// The promise is a true error within 100 tolerances. An estimate may be a factor of 2 or 3 too low, so
+/// solves are repeated from this many tolerances on...
 inline constexpr double trusted_tolerances = 40;
 /// ...and aim at this many.
 inline constexpr double aimed_tolerances = 8;
@@ -18,7 +18,8 @@ inline constexpr double usual_power = 5.0 / 6;
 class Tightening {
  public:
   /// They aim at an error of `aim`. The first has this share.
-  Tightening(double tolerance, double aim, double share = 1) : tolerance_(tolerance), aim_(aim), share_(share) {}
+  Tightening(double tolerance, double aim, double share = 1)
+      : tolerance_(tolerance), aim_(aim), share_(share) {}
 
   [[nodiscard]] double share() const { return share_; }
   /// Chooses the next share, given the error with the present one. False where there is none worth trying...

@@ -34,7 +34,9 @@ class LineInputs {
 [[nodiscard]] std::vector<double> integrate(const Model& model, const Instant& instant);
 
 /// The values of a function's inputs on a solution, indexed [input][point].
-[[nodiscard]] std::vector<std::vector<double>> read_inputs(const Function& function, std::span<const double> x, const Model& model, const Instant& instant);
+[[nodiscard]] std::vector<std::vector<double>> read_inputs(const Function& function,
+                                                           std::span<const double> x, const Model& model,
+                                                           const Instant& instant);
 
 /// The intervals of a mesh, as lines.
 [[nodiscard]] std::vector<Range> intervals_of(std::span<const double> mesh);

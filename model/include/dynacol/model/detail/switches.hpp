@@ -25,8 +25,8 @@ struct Switch {
   bool inner = false;          ///< It stands in the argument of a later switch.
   bool varies_in_x = false;    ///< The argument reads x or a field.
   bool known = false;          ///< The argument reads no unknown, scalar or integral.
-  bool reads_x = false;  ///< It reads x itself.
-  bool reads_t = false;  ///< It reads t itself.
+  bool reads_x = false;        ///< It reads x itself.
+  bool reads_t = false;        ///< It reads t itself.
 };
 
 /// The switches of one function, inner ones first. Between their crossings the function is smooth, and has no
@@ -78,10 +78,12 @@ struct Segment {
 /// many to hide a window or a peak.
 inline constexpr int crowd = 2;
 /// The segments of only those lines that have a crowd of crossings.
-[[nodiscard]] std::vector<Segment> cut_crowded(std::span<const Crossing> crossings, std::span<const Range> lines);
+[[nodiscard]] std::vector<Segment> cut_crowded(std::span<const Crossing> crossings,
+                                               std::span<const Range> lines);
 
 /// Whether a switch's argument varies with an input that passes a test.
-[[nodiscard]] bool reads_any(const Switches& switches, int which, const std::function<bool(const Input&)>& test);
+[[nodiscard]] bool reads_any(const Switches& switches, int which,
+                             const std::function<bool(const Input&)>& test);
 
 /// Tells from a few samples which lines are worth a search, where the solution is resolved along them.
 class Screen {

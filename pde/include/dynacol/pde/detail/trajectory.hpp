@@ -76,9 +76,9 @@ struct State {
   std::vector<double> scales;                        ///< Reached by each unknown, then each scalar.
   std::vector<double> floors;                        ///< The least scales at which errors are measured.
   StepState stepping;
-  bool one_step = false;  ///< The formula is a one-step formula.
-  double tolerance = 0;   ///< The loosest that any step has had.
-  double tightening = 1;  ///< The steps' tolerance is this share of the one that was asked for.
+  bool one_step = false;   ///< The formula is a one-step formula.
+  double tolerance = 0;    ///< The loosest that any step has had.
+  double tightening = 1;   ///< The steps' tolerance is this share of the one that was asked for.
   bool corrected = false;  ///< The levels' corrections have been carried from the start.
 };
 
