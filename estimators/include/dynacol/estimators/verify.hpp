@@ -1,4 +1,4 @@
-// Control of the global error, by comparing each solve with one at a tighter tolerance.
+// Control of the global error, by solves at two tolerances or more.
 
 #pragma once
 
@@ -11,8 +11,8 @@
 #include <dynacol/estimators/grid.hpp>
 #include <dynacol/pde/solve.hpp>
 
-/// Solves whose true error, not only that of each step, is within the tolerance. Each solution is checked
-/// against a much tighter one. Where the tolerance cannot be met the status is `failed`, the message says
+/// Solves whose true error, not only that of each step, is within the tolerance. Each estimate is tested
+/// against a solve at another tolerance. Where the tolerance cannot be met the status is `failed`, the message says
 /// why, and the solution is the best that was found. `evaluations` and `seconds` count all the solves.
 namespace dynacol::estimators {
 
