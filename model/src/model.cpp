@@ -2,6 +2,7 @@
 
 #include <dynacol/model/detail/model.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/ranges.h>
@@ -35,6 +36,22 @@ int Model::index(const std::string& wanted) const {
   }
   throw InputError(
       fmt::format("no unknown or scalar is named \"{}\"; there are {}", wanted, fmt::join(known, ", ")));
+}
+
+std::vector<double> fixed_points(const Model& model) {
+  std::vector<double> points;
+  for (const auto& place : model.breaks) points.push_back(place.x);
+  for (const Function* function : {model.equations.get(), model.conditions.get()}) {
+    if (function == nullptr) continue;
+    for (const Input& input : function->shape().inputs) {
+      if (input.kind == Input::Kind::point && input.x > model.domain.from && input.x < model.domain.to) {
+        points.push_back(input.x);
+      }
+    }
+  }
+  std::ranges::sort(points);
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+  return points;
 }
 
 void check(const Model& model) {

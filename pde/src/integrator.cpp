@@ -20,7 +20,7 @@ pde::Solution Integrator::run() {
     diagnose(failure, context_, mesh_, trajectory_, time_.to, outcome_);
   }
   corrector_.warn_of_rounding(outcome_.warnings);
-  if (outcome_.statistics.steps > 0) trajectory_.last = state({});
+  if (outcome_.statistics.steps > 0 || watch_ != nullptr) trajectory_.last = state({});
   return pde::Solution(std::make_shared<const Trajectory>(std::move(trajectory_)), std::move(outcome_));
 }
 
@@ -33,6 +33,7 @@ void Integrator::step() {
   if (std::isfinite(errors.time)) errors.space = mesh_.estimate(next_.level->pieces, corrector_.allowances());
   if (errors.acceptable()) errors.safe_share = passage_.safe_share(stepper_->levels());
   if (errors.acceptable()) errors.space = std::max(errors.space, mesh_.add_skipped_features());
+  if (getenv("TR")) fmt::print(stderr,"t {:.12g} h {:.2e} o {} et {:.2e} es {:.2e} safe {:.3f} n {} mv {} sc {:.2e} g {:.2e} s {:.4e} {}\n", from+corrector_.origin,t-from,step_state_.order,errors.time,errors.space,errors.safe_share,history_.mesh().size()-1,history_.moves(),collocation_.measure.scales[0],carried_.growth.rate(),history_[0].level->pieces.scalars.empty()?0:history_[0].level->pieces.scalars.back(),errors.acceptable()?"":"REJ"); //TRACE
 
   if (errors.acceptable()) {
     Span& span = new_span();
@@ -40,7 +41,7 @@ void Integrator::step() {
     control_->accept(t - from, errors, stepper_->accept(errors.time, span));
     safeguards_.accept();
     mesh_.accept(errors, static_cast<int>(span.levels.size()));
-    record(span);
+    record(span, false);
   } else {
     ++outcome_.statistics.rejected_steps;
     if (std::isfinite(errors.time)) corrector_.expect_rise(t - from, corrector_.origin + t - time_.from);
@@ -56,13 +57,34 @@ Span& Integrator::new_span() {
   span.origin = corrector_.origin;
   span.from = history_.now();
   span.error = 0;
+  span.chart = watch_ != nullptr && !watch_->phase.chart->plain() ? watch_->phase.chart : nullptr;
   return span;
 }
 
+/// The watch, told of the run so far.
+FrontWatch& Integrator::watch() {
+  watch_->context = {corrector_.window, corrector_.reached, collocation_.measure.tolerances};
+  auto& scales = watch_->context.scales;
+  std::ranges::transform(scales, corrector_.floors, scales.begin(), std::ranges::max);
+  return *watch_;
+}
+
+/// Whether the chart must change in a step, which is then cut short. What lay beyond sets no scale.
+bool Integrator::ends_phase(Span& span, bool initial) {
+  if (watch_ == nullptr) return false;
+  const bool ends = initial ? watch().ends_after(span) : watch().ends_in(span);
+  const Piecewise& last = span.levels.front()->pieces;
+  auto& reached = corrector_.reached;
+  if (ends) std::ranges::transform(reached, magnitudes(last), reached.begin(), std::ranges::max);
+  watch_->set_floors(last, collocation_.measure.scales, corrector_.floors);
+  return ends;
+}
+
 /// Books an accepted step, and sees whether the run ends or restarts with it.
-void Integrator::record(Span& span) {
+void Integrator::record(Span& span, bool initial) {
   Statistics& statistics = outcome_.statistics;
-  corrector_.accept();
+  const bool turns = ends_phase(span, initial);
+  if (!turns) corrector_.accept();
   span.scales = corrector_.reached;
   ++step_state_.age;
   ++statistics.steps;
@@ -77,6 +99,11 @@ void Integrator::record(Span& span) {
     worst = {std::max(worst.size, size), worst.size > 0 ? worst.since : span.begin()};
   keep_last_ = options_.keep_steps || trajectory_.times.empty() || statistics.steps == 1 ||
                (wanted != trajectory_.times.end() && *wanted <= t);
+  if (turns) {
+    history_.keep(0);
+    history_.push(*span.levels.front());
+    history_.set_lines(history_[0].level->pieces.mesh);
+  }
   if (stops_in(span)) {
     finish(Status::stopped);
   } else if (at_stop && t == time_.to) {
@@ -92,6 +119,7 @@ void Integrator::record(Span& span) {
   }
   if (options_.observer && !observe(span) && !ended_) finish(Status::cancelled);
   if (!ended_) work_.check(statistics, t);
+  if (turns) watch_->ended = !std::exchange(ended_, true);
 }
 
 /// Whether `stop_when` comes true in a step. If so, the trajectory ends there.

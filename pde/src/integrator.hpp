@@ -6,6 +6,7 @@
 #include "events/event.hpp"
 #include "events/passage.hpp"
 #include "events/schedule.hpp"
+#include "fronts/watch.hpp"
 #include "motion/mesh_control.hpp"
 #include "stability/safeguards.hpp"
 #include "startup/initial_step.hpp"
@@ -17,18 +18,23 @@ namespace dynacol::detail {
 class Integrator {
  public:
   /// The options have been checked, and outlive it. Their tolerance, and the model's, are those of the steps:
-  /// `tightening` times the ones that were asked for.
+  /// `tightening` times the ones that were asked for. With a watch, the model is that of its phase, and the run
+  /// is resumed, and ends with the phase.
   Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points,
-             double tightening);
+             double tightening, FrontWatch* watch = nullptr);
 
   /// Runs to the end, or until it is stopped or gives up.
   [[nodiscard]] pde::Solution run();
+  /// In the place of `run`: the state before the first step, or null if the run would fail before that.
+  [[nodiscard]] std::shared_ptr<const State> first_state();
 
  private:
   // The time loop: integrator.cpp.
   void step();
   Span& new_span();
-  void record(Span& span);
+  void record(Span& span, bool initial);
+  FrontWatch& watch();
+  bool ends_phase(Span& span, bool initial);
   bool stops_in(const Span& span);
   void finish(Status status);
   [[nodiscard]] bool observe(const Span& span) const;
@@ -52,6 +58,7 @@ class Integrator {
   Range time_;
   const pde::Options& options_;
   double tightening_;
+  FrontWatch* watch_;
   Outcome outcome_;
   Trajectory trajectory_;
   Collocation collocation_;

@@ -109,14 +109,17 @@ std::vector<Step> Solution::steps() const {
   std::vector<Step> kept;
   kept.reserve(trajectory_->spans.size());
   for (const Span& span : trajectory_->spans) {
-    const auto& last = *span.levels.front();
-    kept.push_back({span.end(), last.t - span.from, span.order, last.pieces.mesh, span.velocity});
+    auto [mesh, velocity] = moving_mesh(span);
+    kept.push_back({span.end(), span.levels.front()->t - span.from, span.order, std::move(mesh), std::move(velocity)});
   }
   return kept;
 }
 
 std::vector<double> Solution::scales(double t) const {
-  return t == time().from ? trajectory_->start_scales : span_at(*trajectory_, t).scales;
+  if (t == time().from) return trajectory_->start_scales;
+  std::vector<double> own = span_at(*trajectory_, t).scales;
+  own.resize(model()->unknowns.size() + model()->scalars.size());
+  return own;
 }
 
 Checkpoint Solution::checkpoint() const {

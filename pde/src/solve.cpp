@@ -12,6 +12,7 @@
 #include <dynacol/bvp/detail/tightening.hpp>
 #include <dynacol/pde/detail/accuracy.hpp>
 
+#include "fronts/phases.hpp"
 #include "integrator.hpp"
 
 namespace dynacol::detail {
@@ -73,7 +74,8 @@ void check_resume(const Model& model, Range time, const State& state) {
     return order == 0 || order == unknown.order;
   };
   const bool fits =
-      state.scales.size() == model.unknowns.size() + model.scalars.size() &&
+      state.scales.size() == model.unknowns.size() + model.scalars.size() + (state.chart ? state.chart->fronts() : 0) &&
+      (!state.chart || model.find_moving_jumps) &&
       std::ranges::equal(state.levels.front()->pieces.orders, model.unknowns, same_order) &&
       (model.periodic || (state.mesh.front() == model.domain.from && state.mesh.back() == model.domain.to));
   const auto on_mesh = [&](double x) { return std::ranges::binary_search(state.mesh, x); };
@@ -100,6 +102,25 @@ int choose_points(const Model& model, const Options& options) {
   return detail::needs_odd_counts(model) ? points - 1 : points;
 }
 
+pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const Options& options, double share) {
+  const int points = choose_points(*model, options);
+  const auto jumps = moving_jumps(*model);
+  // With a step or a mesh of the user's there are no fronts, but a jump that needs one must be noticed.
+  const bool fixed = options.step > 0 || !options.mesh.empty();
+  const bool resumes = options.resume.state && options.resume.state->chart;
+  if (resumes && !jumps) throw InputError("the checkpoint is of another problem: its moving jumps differ");
+  pde::Solution solution = resumes || (jumps && (!fixed || jumps->any(&MovingJump::conserved)))
+                               ? run_in_phases(model, *jumps, time, options, points, share)
+                               : Integrator(model, time, options, points, share).run();
+  if (const auto& dropped = solution.trajectory().dropped) {
+    solution.warnings.push_back(
+        fmt::format("the answer is in doubt after t = {:.6g}: a jump under dx() or dt() is left out from there "
+                    "on, as no front can follow it: {}",
+                    dropped->since, dropped->obstacle));
+  }
+  return solution;
+}
+
 }  // namespace
 
 std::shared_ptr<const Model> checked_model(const pde::Problem& problem, Range time, const Options& options) {
@@ -115,29 +136,30 @@ std::shared_ptr<const Model> checked_model(const pde::Problem& problem, Range ti
 
 pde::Solution solve_once(const std::shared_ptr<const Model>& model, Range time, const Options& options,
                          double share, const pde::Solution* looser) {
-  // A tighter solve costs a few times the one before. One that needs more than this many times as much, and
-  // more evaluations than a second or two allow, is not converging, and the user should hear so rather than
-  // wait.
-  constexpr std::int64_t work_ratio = 20;
-  constexpr std::int64_t least_work = 10'000'000;
-  if (share == 1 && looser == nullptr)
-    return Integrator(model, time, options, choose_points(*model, options), 1).run();
+  // A tighter solve costs a few times the one before or, where the solution has corners, as much more as the
+  // root of the ratio of their tolerances. One that needs this many times that, and more evaluations than a
+  // second or two allow, is not converging, and the user should hear so rather than wait.
+  constexpr double slack = 5;
+  constexpr double least_work = 1e7;
+  if (share == 1 && looser == nullptr) return run(model, time, options, 1);
   Options tighter = options;
   tighter.tolerance *= share;
+  const auto& last = looser != nullptr ? looser->trajectory().last : nullptr;
+  const double work_ratio = slack * std::sqrt(last ? last->tolerance / tighter.tolerance : 1);
   bool spent = false;
   if (looser != nullptr) {
     tighter.observer = [&](const pde::Progress& progress) {
       spent =
-          progress.statistics.evaluations > std::max(least_work, work_ratio * looser->statistics.evaluations);
+static_cast<double>(progress.statistics.evaluations) > std::max(least_work, work_ratio * static_cast<double>(looser->statistics.evaluations));
       return !spent && (!options.observer || options.observer(progress));
     };
   }
   pde::Solution solution =
-      Integrator(tightened(model, share), time, tighter, choose_points(*model, tighter), share).run();
+      run(tightened(model, share), time, tighter, share);
   if (spent) {
     solution.status = Status::failed;
     solution.failure = Failure::too_many_steps;
-    solution.message = fmt::format("By t = {:.6g} it had cost over {} times as much as the one before.",
+    solution.message = fmt::format("By t = {:.6g} it had cost over {:.0f} times as much as the one before.",
                                    solution.time().to, work_ratio);
   }
   return solution;

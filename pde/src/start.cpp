@@ -13,11 +13,12 @@ namespace dynacol::detail {
 using pde::Method;
 
 Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options,
-                       int points, double tightening)
+                       int points, double tightening, FrontWatch* watch)
     : time_(time),
       options_(options),
       tightening_(tightening),
-      trajectory_{model, {time.from, time.from}, nullptr, {}, options.times, {}},
+      watch_(watch),
+      trajectory_{watch != nullptr ? watch->typed : model, {time.from, time.from}, nullptr, {}, options.times, {}},
       collocation_(model, points, options.tolerance, outcome_.statistics,
                    options.move_mesh && options.mesh.empty() && options.history == pde::History::direct &&
                        Motion::possible(*model)),
@@ -29,7 +30,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
       initial_step_(context_, mesh_, time.to),
       schedule_(*model, time),
-      event_(*model),
+      event_(*trajectory_.model),
       work_(options.max_steps, time.to, model->size()) {
   if (auto& tolerances = collocation_.measure.tolerances;
       std::ranges::min(tolerances) < least_step_tolerance) {
@@ -64,6 +65,15 @@ void Integrator::start() {
   }
   if (context_.fixed_step()) begin_steps(choose_method());
   mesh_.start_moving();
+}
+
+std::shared_ptr<const State> Integrator::first_state() {
+  try {
+    start();
+  } catch (const GaveUp&) {
+    return nullptr;
+  }
+  return state(trajectory_);
 }
 
 void Integrator::resolve_start() {
@@ -181,6 +191,10 @@ void Integrator::take_initial_step() {
   safeguards_.degeneracy.set_smoothing(!initial_step_.made_consistent());
   const bool smooth = initial_step_.take(horizon, stop() - history_.now());
   safeguards_.degeneracy.set_smoothing(false);
+  if (watch_ != nullptr && watch().refuses(next_.level->pieces, corrector_.origin + next_.level->t)) {
+    ended_ = true;
+    return;
+  }
   if (!stepper_) begin_steps(choose_method());
 
   if (carried_.on()) {
@@ -196,8 +210,10 @@ void Integrator::take_initial_step() {
   if (const auto& given = corrector_.evolves;
       outcome_.statistics.steps == 0 && !std::ranges::all_of(given, std::identity())) {
     trajectory_.start = span.levels[1] = std::make_shared<const Level>(
-        Level{0, completed(trajectory_.start->pieces, history_[0].level->pieces, collocation_.model())});
-    for (int i = 0; i < std::ssize(given); ++i) {
+        Level{0, completed(span.levels[1]->pieces, history_[0].level->pieces, collocation_.model())});
+    if (span.chart)
+      trajectory_.start = std::make_shared<const Level>(Level{0, in_x(*span.chart, span.levels[1]->pieces)});
+    for (int i = 0; i < std::ssize(trajectory_.start_scales); ++i) {
       if (!given[i]) trajectory_.start_scales[i] = collocation_.magnitude(history_[0].samples.data(), i);
     }
   }
@@ -205,7 +221,7 @@ void Integrator::take_initial_step() {
   constexpr double first_growth = 100;
   step_state_ = {.step = first_growth * (history_.now() - span.from)};
   if (!smooth) history_.keep(1);
-  record(span);
+  record(span, true);
 }
 
 void Integrator::restart(double t) {
@@ -224,6 +240,7 @@ std::shared_ptr<const State> Integrator::state(Trajectory trajectory) const {
   state.tolerance =
       std::max(options_.tolerance, options_.resume.state ? options_.resume.state->tolerance : 0);
   state.tightening = tightening_;
+  if (watch_ != nullptr) state.chart = watch_->phase.chart;
   state.corrected = carried_.on() && (!options_.resume.state || options_.resume.state->corrected);
   return std::make_shared<const State>(std::move(state));
 }

@@ -151,20 +151,4 @@ std::vector<LeadingTerms> leading_terms(const Model& model) {
   return all;
 }
 
-std::vector<double> fixed_points(const Model& model) {
-  std::vector<double> points;
-  for (const auto& place : model.breaks) points.push_back(place.x);
-  for (const Function* function : {model.equations.get(), model.conditions.get()}) {
-    if (function == nullptr) continue;
-    for (const Input& input : function->shape().inputs) {
-      if (input.kind == Kind::point && input.x > model.domain.from && input.x < model.domain.to) {
-        points.push_back(input.x);
-      }
-    }
-  }
-  std::ranges::sort(points);
-  points.erase(std::unique(points.begin(), points.end()), points.end());
-  return points;
-}
-
 }  // namespace dynacol::detail

@@ -102,7 +102,7 @@ estimators::VerifiedBvp verify(const bvp::Problem& problem, const bvp::Options& 
     best = std::move(reference);
   }
   conclude(best, error, goal, obstacle, report, found);
-  best.error_estimate = error.size;
+  if (best.ok() || std::isfinite(error.size)) best.error_estimate = error.size;
   best.statistics.evaluations = evaluations;
   best.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - begun).count();
   return {std::move(best), std::move(found)};

@@ -8,6 +8,7 @@
 #include <dynacol/model/detail/program.hpp>
 
 #include "features/switches.hpp"
+#include "fronts/rewriting.hpp"
 #include "stages.hpp"
 
 namespace dynacol::detail::engine {
@@ -93,8 +94,17 @@ Model with_constants(Model model, const Graph& graph, std::span<const Parameter>
   return model;
 }
 
-std::shared_ptr<const Model> with_continuation(Model model, const std::shared_ptr<const Graph>& graph,
-                                               const std::vector<Parameter>& parameters) {
+/// `given` is null where the problem can have no moving jump.
+std::shared_ptr<const Model> completed(Model model, const std::shared_ptr<const Graph>& graph,
+                                       const std::shared_ptr<const Description>& given,
+                                       const std::vector<Parameter>& parameters) {
+  if (given) {
+    model.find_moving_jumps = [=, equations = model.equations, conditions = model.conditions](const Model& own) {
+      return own.equations == equations && own.conditions == conditions
+                 ? pose_on_charts(graph->copy(parameters, graph->size()), *given, own)
+                 : nullptr;
+    };
+  }
   model.continuation = nullptr;
   if (std::ranges::any_of(parameters, [](const Parameter& p) { return p.easy && p.easy != p.value; })) {
     model.continuation = [target = model, graph, parameters](double share) {
@@ -135,10 +145,11 @@ void assemble(Calculus& calculus, const Description& problem, Model& model) {
   blame({Item::Part::domain}, [&] { check(model); });
 }
 
-Compiled parametrize(const Graph& graph, Model model, std::vector<FeatureSearch> searches) {
+Compiled parametrize(const Graph& graph, const Description& given, Model model, std::vector<FeatureSearch> searches) {
   const auto kept = std::make_shared<const Graph>(graph);
-  auto first = with_continuation(std::move(model), kept, graph.parameters());
-  auto with = [kept, own = first, searches = std::move(searches)](
+  const auto written = may_have_moving_jumps(graph, given) ? std::make_shared<const Description>(given) : nullptr;
+  auto first = completed(std::move(model), kept, written, graph.parameters());
+  auto with = [kept, written, own = first, searches = std::move(searches)](
                   const ParameterValues& values) -> std::shared_ptr<const Model> {
     const auto parameters = kept->parameters(values);
     if (parameters == kept->parameters()) return own;
@@ -147,7 +158,7 @@ Compiled parametrize(const Graph& graph, Model model, std::vector<FeatureSearch>
     for (const FeatureSearch& search : searches) {
       if (!update(search, *kept, parameters, next)) return nullptr;
     }
-    return with_continuation(std::move(next), kept, parameters);
+    return completed(std::move(next), kept, written, parameters);
   };
   return {std::move(first), {}, std::move(with)};
 }

@@ -46,7 +46,7 @@ class Compiler {
     }
     lay_out_start();
     assemble(calculus_, problem_, model_);
-    Compiled result = parametrize(graph_, std::move(model_), std::move(searches_));
+    Compiled result = parametrize(graph_, given_, std::move(model_), std::move(searches_));
     result.lookups = std::move(lookups);
     return result;
   }

@@ -112,7 +112,8 @@ struct FeatureSearch {
   std::vector<double> breaks;
 };
 
-/// Gives an assembled model its continuation, and the means to take other values of its parameters.
-[[nodiscard]] Compiled parametrize(const Graph& graph, Model model, std::vector<FeatureSearch> searches);
+/// Gives an assembled model its continuation, its moving jumps, and the means to take other values of its
+/// parameters. `given` is the problem as it was written.
+[[nodiscard]] Compiled parametrize(const Graph& graph, const Description& given, Model model, std::vector<FeatureSearch> searches);
 
 }  // namespace dynacol::detail::engine

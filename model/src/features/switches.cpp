@@ -75,9 +75,6 @@ class Listing {
   };
 
   [[nodiscard]] bool varies(Node node) const { return graph_[node].uses != 0; }
-  [[nodiscard]] static bool rough(Op op) {
-    return steps(op) || op == Op::abs || op == Op::min || op == Op::max || op == Op::table;
-  }
   [[nodiscard]] static bool saturates(Op op) {
     return op == Op::tanh || op == Op::sech || op == Op::erf || op == Op::erfc;
   }

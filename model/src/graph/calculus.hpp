@@ -61,6 +61,11 @@ constexpr bool steps(Op op) {
   return op == Op::less || op == Op::less_equal || op == Op::sign || op == Op::slope;
 }
 
+/// True for an operation that jumps or bends.
+constexpr bool rough(Op op) {
+  return steps(op) || op == Op::abs || op == Op::min || op == Op::max || op == Op::table;
+}
+
 /// Places or times in this range that are closer than this are one. It lies well above rounding errors.
 double resolution(Range range);
 

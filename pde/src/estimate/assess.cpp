@@ -146,7 +146,7 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
     meter.begin(t, span.scales, interpolation_share * 4 * s * (1 - s) * span.error);
     // The state at a stop is compared with that at the true one, from the side that the run has reached.
     const bool stop = later != 0 && t == trajectory.time.to;
-    if (stop || !all_plain) {
+    if (stop || !all_plain || (span.chart && !at_start)) {
       const double share =
           stop ? -std::copysign(std::min(small_share, (t - span.begin()) / std::abs(2 * later)), later)
                : small_share;
@@ -155,7 +155,7 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
       const Instant fuller = {t, profile_of(with_remainder(own.value.pieces(), small_share)), own.rate};
       meter.add(own, {{&better, 1 / std::abs(share)}, {&fuller, 1 / small_share}});
     }
-    if (stop) continue;
+    if (stop || (span.chart && !at_start)) continue;
     mark_intervals(level, at_start ? std::span<const double>() : span.velocity, ago, model, report.x, marks);
     for (std::size_t c = 0; c < report.columns.size(); ++c) {
       const Column& column = report.columns[c];
@@ -170,6 +170,12 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
   if (const double late = std::abs(later) / (trajectory.time.to - trajectory.time.from); late > result.size) {
     result.size = result.sizes.back() = late;
     result.place = "in the time of stopping";
+  }
+  if (const auto& dropped = trajectory.dropped) {
+    for (std::size_t n = 0; n < result.times.size(); ++n)
+      result.sizes[n] = std::max(result.sizes[n], result.times[n] > dropped->since ? 1.0 : 0);
+    result.size = std::max(result.size, 1.0);
+    result.place = "from a jump that was dropped";
   }
   if (const auto [size, since] = trajectory.excursion; size > 0) {
     for (std::size_t n = 0; n < result.times.size(); ++n)

@@ -95,8 +95,16 @@ double Growth::rate_in_tail(const LeadingTerms& terms) {
   std::size_t least = 0;
   for (std::size_t i = 1; i < stride; ++i) least = size(i) < size(least) ? i : least;
   const double rate = -collocation_.jacobian(terms.value)[least] / collocation_.jacobian(terms.rate)[least];
-  const bool grows =
-      size(least) < small * collocation_.measure.scales[terms.unknown] && rate > 0 && rate < HUGE_VAL;
+  // Nor is a place that a source feeds, as the source is what its own terms leave over.
+  double source = 0;
+  for (int e = 0; e < std::ssize(inputs.entries); ++e) {
+    const auto [output, number] = inputs.entries[e];
+    const Input& input = inputs.inputs[number];
+    if (output == terms.unknown && input.kind == Kind::field && input.index == terms.unknown)
+      source += collocation_.jacobian(e)[least] * collocation_.input(number)[least];
+  }
+  const double fed = std::abs(source / collocation_.jacobian(terms.value)[least]);
+  const bool grows = std::max(size(least), fed) < small * collocation_.measure.scales[terms.unknown] && rate > 0 && rate < HUGE_VAL;
   return grows && !convective(terms.value) ? rate : 0;
 }
 

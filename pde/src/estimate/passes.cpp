@@ -36,7 +36,7 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
   // A failure is in doubt too, if an error had grown large before it.
   const auto in_doubt = [&] {
     const bool astray = best.status == Status::failed && best.trajectory().excursion.size > 0;
-    return (best.ok() || astray) && found.size > trusted_tolerances * tolerance;
+    return (best.ok() || astray) && !best.trajectory().dropped && found.size > trusted_tolerances * tolerance;
   };
   // With a step or a mesh of the user's, no tolerance is promised.
   const bool promised = options.step == 0 && options.mesh.empty();
@@ -54,6 +54,10 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
     pde::Solution tighter = solve_once(model, time, anew, tightening.share(), &best);
     if (tighter.status == Status::failed && (best.ok() || tighter.failure == Failure::too_many_steps)) {
       obstacle = "a tighter solve failed. " + tighter.message;
+      break;
+    }
+    if (const auto& dropped = tighter.trajectory().dropped) {
+      obstacle = "a tighter solve lost a front: " + dropped->obstacle;
       break;
     }
     best = std::move(tighter);

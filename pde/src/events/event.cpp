@@ -68,10 +68,11 @@ std::vector<double> Event::sensors(const Span& span) const {
 std::vector<Range> Event::smooth_parts(const Span& span) const {
   const Level& last = *span.levels.front();
   std::vector<double> times = {span.from, last.t};
-  if (std::ranges::any_of(span.velocity, [](double w) { return w != 0; })) {
+  if (span.chart || std::ranges::any_of(span.velocity, [](double w) { return w != 0; })) {
+    const auto [mesh, velocity] = moving_mesh(span);
     for (const double sensor : sensors(span)) {
-      for (std::size_t i = 0; i < span.velocity.size(); ++i)
-        add_passing_times(last.pieces.mesh[i], span.velocity[i], {span.from, last.t}, sensor, model_, times);
+      for (std::size_t i = 0; i < mesh.size(); ++i)
+        add_passing_times(mesh[i], velocity[i], {span.from, last.t}, sensor, model_, times);
     }
   }
   std::ranges::sort(times);

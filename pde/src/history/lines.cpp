@@ -86,8 +86,24 @@ bool on_lines(const Piecewise& pieces, double t, const Piecewise& newest, const 
   return true;
 }
 
-/// The same periodic function on a mesh that spans the domain itself.
-Piecewise rewound(const Piecewise& pieces, Range domain) {
+std::vector<double> times_of(const Span& span) {
+  std::vector<double> times;
+  for (const auto& level : span.levels) times.push_back(level->t);
+  return times;
+}
+
+/// As much of a model on a chart as dense output needs.
+Model frame_of(const Model& model, const Chart& chart) {
+  Model frame;
+  static_cast<Outline&>(frame) = model;
+  for (int a = 1; a < chart.regions(); ++a) frame.breaks.push_back({chart.anchors[a].place, {{}}});
+  return frame;
+}
+
+}  // namespace
+
+Piecewise on_domain(const Piecewise& pieces, Range domain) {
+  if (pieces.mesh.front() == domain.from && pieces.mesh.back() == domain.to) return pieces;
   const double period = domain.to - domain.from;
   const Range own = {pieces.mesh.front(), pieces.mesh.back()};
   Piecewise result = pieces;
@@ -103,8 +119,6 @@ Piecewise rewound(const Piecewise& pieces, Range domain) {
               result);
   return result;
 }
-
-}  // namespace
 
 Weights slope_weights(std::span<const double> nodes, double t) {
   Weights weights{};
@@ -160,6 +174,35 @@ Span corrections(const Span& span) {
   return result;
 }
 
+void cut_short(Span& span, const Model& model, double t) {
+  const Level& last = *span.levels.front();
+  if (t == last.t) return;
+  const Lines lines{last.pieces.mesh, span.velocity, last.t};
+  const Weights weights = value_weights(times_of(span), t);
+  Level end{t, sum_along(lines, t, span.levels, weights, model)};
+  if (!last.correction.mesh.empty()) end.correction = sum_along(lines, t, corrections(span).levels, weights, model);
+  span.levels.front() = std::make_shared<const Level>(std::move(end));
+}
+
+MovingMesh moving_mesh(const Span& span) {
+  const Piecewise& last = span.levels.front()->pieces;
+  MovingMesh mesh{last.mesh, span.velocity};
+  if (!span.chart) return mesh;
+  const Weights weights = slope_weights(times_of(span), span.levels.front()->t);
+  Piecewise rate;
+  rate.scalars.resize(last.scalars.size());
+  for (std::size_t j = 0; j < span.levels.size(); ++j) rate.add(weights[j], span.levels[j]->pieces);
+  const auto places = span.chart->places();
+  const auto [x, widths] = geometry(*span.chart, last);
+  const auto speeds = shifts(*span.chart, rate);
+  for (std::size_t i = 0; i < last.mesh.size(); ++i) {
+    const int r = span.chart->region_at(last.mesh[i]);
+    mesh.points[i] = along(places, x, last.mesh[i]);
+    mesh.velocity[i] = along(places, speeds, last.mesh[i]) + span.velocity[i] * widths[r] / (places[r + 1] - places[r]);
+  }
+  return mesh;
+}
+
 void add_passing_times(double x, double velocity, Range step, double place, const Model& model,
                        std::vector<double>& times) {
   const double period = model.domain.to - model.domain.from;
@@ -181,6 +224,7 @@ double interpolate(const Span& span, const Model& model, double t, const Input& 
       sum += weights[j] * span.levels[j]->pieces.scalars[input.index];
     return sum;
   }
+  if (span.chart) return interpolate(span, model, t).value(input.index, input.x, input.dx, input.side);
   const Lines lines{span.levels.front()->pieces.mesh, span.velocity, times[0]};
   const Reader read(lines, t, span.levels, model);
   const Range own = {read.mesh().front(), read.mesh().back()};
@@ -188,18 +232,21 @@ double interpolate(const Span& span, const Model& model, double t, const Input& 
   return read(weights, nullptr, input.index, x, input.dx, input.side);
 }
 
-Piecewise interpolate(const Span& span, const Model& model, double t, bool rate) {
+Piecewise interpolate_on_chart(const Span& span, const Model& model, double t, bool rate) {
   const Level& last = *span.levels.front();
-  Weights times{};
-  for (std::size_t j = 0; j < span.levels.size(); ++j) times.at(j) = span.levels[j]->t;
-  const auto nodes = std::span(times).first(span.levels.size());
+  const auto nodes = times_of(span);
   const Weights values = value_weights(nodes, t);
   const Lines lines{last.pieces.mesh, span.velocity, last.t};
-  const Piecewise pieces = rate ? sum_along(lines, t, span.levels, slope_weights(nodes, t), model, &values)
-                           : t == last.t ? last.pieces
-                                         : sum_along(lines, t, span.levels, values, model);
-  const bool drifted = pieces.mesh.front() != model.domain.from || pieces.mesh.back() != model.domain.to;
-  return drifted ? rewound(pieces, model.domain) : pieces;
+  if (rate) return on_domain(sum_along(lines, t, span.levels, slope_weights(nodes, t), model, &values), model.domain);
+  return on_domain(t == last.t ? last.pieces : sum_along(lines, t, span.levels, values, model), model.domain);
+}
+
+Piecewise interpolate(const Span& span, const Model& model, double t, bool rate) {
+  if (!span.chart) return interpolate_on_chart(span, model, t, rate);
+  const Model frame = frame_of(model, *span.chart);
+  Piecewise solution = interpolate_on_chart(span, frame, t);
+  return rate ? in_x(*span.chart, solution, interpolate_on_chart(span, frame, t, true))
+              : in_x(*span.chart, std::move(solution));
 }
 
 }  // namespace dynacol::detail

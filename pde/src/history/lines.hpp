@@ -38,6 +38,16 @@ inline Weights value_weights(std::span<const double> nodes, double t) {
 /// One point value or scalar of a span's dense output, at a time since its origin.
 [[nodiscard]] double interpolate(const Span& span, const Model& model, double t, const Input& input);
 
+/// The solution or its rate at a time since the span's origin, on the span's chart. The model is that of its
+/// phase.
+[[nodiscard]] Piecewise interpolate_on_chart(const Span& span, const Model& model, double t, bool rate = false);
+
+/// Makes a step end at an earlier time, with the same dense output up to there.
+void cut_short(Span& span, const Model& model, double t);
+
+/// The same function on a mesh that spans the domain itself. On a ring, a mesh may have drifted.
+[[nodiscard]] Piecewise on_domain(const Piecewise& pieces, Range domain);
+
 /// Adds the times within a step at which a line passes a fixed place. The line ends the step at x.
 void add_passing_times(double x, double velocity, Range step, double place, const Model& model,
                        std::vector<double>& times);

@@ -170,7 +170,7 @@ class RungeKutta final : public Stepper {
     const auto bump = [](double s) {
       return std::pair(s * s * (1 - s) * (1 - s), 2 * s * (1 - s) * (1 - 2 * s));
     };
-    std::vector<const double*> arrays = solution_.parts;
+    std::vector<const double*>& arrays = defect_parts_ = solution_.parts;
     const std::size_t parts = arrays.size();
     for (int j = 0; quintic && j < cubic; ++j) arrays.push_back(history[j].samples.data());
     using Sum = std::array<double, most_levels + cubic>;
@@ -258,6 +258,7 @@ class RungeKutta final : public Stepper {
   std::vector<Sampled> stages_;  ///< The implicit ones but the last.
   std::array<Sampled, 2> inner_;
   Buffer lower_;
+  std::vector<const double*> defect_parts_;
   Piecewise start_, start_rate_;
 };
 

@@ -82,6 +82,7 @@ void save(const Checkpoint& checkpoint, const std::string& path) {
       .set("tolerance", state.tolerance)
       .set("tightening", state.tightening)
       .set("corrected", state.corrected);
+  if (state.chart) file.set("chart", to_document(*state.chart));
   file.set("levels", std::move(writer).list());
   write_file(path, std::move(file).sealed(checkpoint_file));
 }
@@ -97,11 +98,12 @@ Checkpoint load_checkpoint(const std::string& path, const Problem& problem) {
   state.trajectory = reader.trajectory(file["trajectory"]);
   state.statistics = read_statistics(file["statistics"]);
   state.origin = finite_number(file["origin"]);
-  state.levels = reader.levels(file["history"]);
+  state.chart = reader.chart(file);
+  state.levels = reader.levels(file["history"], state.chart.get());
   state.mesh = reader.mesh(file["mesh"]);
   state.velocity = finite_numbers(file["velocity"], state.mesh.size());
-  state.scales = reader.scales(file["scales"]);
-  state.floors = reader.scales(file["floors"]);
+  state.scales = reader.scales(file["scales"], state.chart.get());
+  state.floors = reader.scales(file["floors"], state.chart.get());
   state.stepping = read_pace(file["pace"], static_cast<int>(state.levels.size()));
   state.one_step = file["one_step"].boolean();
   state.tolerance = finite_number(file["tolerance"]);

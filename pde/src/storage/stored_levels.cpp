@@ -43,6 +43,20 @@ Document to_document(const Level& level, bool corrected) {
 
 }  // namespace
 
+Document to_document(const Chart& chart) {
+  std::vector<int> jumps;
+  std::vector<int> from_left;
+  std::vector<int> above;
+  for (const Chart::Anchor& anchor : chart.anchors) {
+    jumps.push_back(anchor.jump);
+    from_left.push_back(anchor.from_left ? 1 : 0);
+  }
+  for (const auto& sides : chart.above) above.insert(above.end(), sides.begin(), sides.end());
+  Document record;
+  record.set("anchors", chart.places()).set("jumps", jumps).set("from_left", from_left).set("above", above);
+  return record;
+}
+
 std::vector<double> finite_numbers(const Field& field, std::size_t count) {
   std::vector<double> values = field.numbers();
   field.require(values.size() == count,
@@ -80,6 +94,7 @@ Document LevelWriter::trajectory(const Trajectory& trajectory) {
         .set("levels", places(span.levels))
         .set("velocity", span.velocity)
         .set("scales", span.scales);
+    if (span.chart) steps.back().set("chart", to_document(*span.chart));
     if (corrected_) steps.back().set("error", span.error);
   }
   record.set("from", trajectory.time.from)
@@ -88,6 +103,8 @@ Document LevelWriter::trajectory(const Trajectory& trajectory) {
       .set("steps", std::move(steps));
   if (const auto [size, since] = trajectory.excursion; corrected_ && size > 0)
     record.set("excursion", size).set("excursion_since", since);
+  if (const auto& dropped = trajectory.dropped)
+    record.set("dropped_since", dropped->since).set("dropped_because", dropped->obstacle);
   return record;
 }
 
@@ -106,8 +123,27 @@ std::vector<double> LevelReader::mesh(const Field& field) const {
   return points;
 }
 
-std::vector<double> LevelReader::scales(const Field& field) const {
-  return finite_numbers(field, model_->unknowns.size() + model_->scalars.size());
+std::vector<double> LevelReader::scales(const Field& field, const Chart* chart) const {
+  return finite_numbers(field, model_->unknowns.size() + model_->scalars.size() + (chart != nullptr ? chart->fronts() : 0));
+}
+
+std::shared_ptr<const Chart> LevelReader::chart(const Field& record) const {
+  if (!record.has("chart")) return nullptr;
+  const Field field = record["chart"];
+  const auto places = mesh(field["anchors"]);
+  const auto above = field["above"].integers(0, 1);
+  const int count = static_cast<int>(above.size() / (places.size() - 1));
+  field["above"].require(above.size() == count * (places.size() - 1), "must have as many sides for each region");
+  const auto jumps = field["jumps"].integers(Chart::Anchor::parked, count - 1);
+  const auto from_left = field["from_left"].integers(0, 1);
+  field.require(jumps.size() == places.size() && from_left.size() == places.size() &&
+                    jumps.front() == Chart::Anchor::fixed && jumps.back() == Chart::Anchor::fixed,
+                "must have a jump and a side for each anchor, and fixed ends");
+  auto chart = std::make_shared<Chart>();
+  for (std::size_t a = 0; a < places.size(); ++a) chart->anchors.push_back({places[a], jumps[a], from_left[a] == 1});
+  for (auto next = above.begin(); std::ssize(chart->above) < chart->regions(); next += count)
+    chart->above.emplace_back(next, next + count);
+  return chart;
 }
 
 Level LevelReader::level(const Field& field) const {
@@ -124,7 +160,7 @@ Level LevelReader::level(const Field& field) const {
     field.require(pieces.degrees[i] + 1 >= 2 * pieces.orders[i],
                   "has a degree that is too low for its order");
   pieces.coefficients = finite_numbers(field["coefficients"], unknowns * pieces.intervals() * pieces.terms);
-  pieces.scalars = finite_numbers(field["scalars"], model_->scalars.size());
+  pieces.scalars = finite_numbers(field["scalars"], field["scalars"].numbers().size());
   Piecewise correction;
   if (field.has("correction")) {
     correction = pieces;
@@ -134,10 +170,12 @@ Level LevelReader::level(const Field& field) const {
   return {finite_number(field["t"]), std::move(pieces), std::move(correction)};
 }
 
-Levels LevelReader::levels(const Field& places) const {
+Levels LevelReader::levels(const Field& places, const Chart* chart) const {
+  const std::size_t scalars = model_->scalars.size() + (chart != nullptr ? chart->fronts() : 0);
   Levels levels;
   for (const int place : places.integers(0, static_cast<int>(list_.size()) - 1)) {
     places.require(levels.empty() || list_[place]->t < levels.back()->t, "must go back in time");
+    places.require(list_[place]->pieces.scalars.size() == scalars, fmt::format("must name levels with {} scalars", scalars));
     levels.push_back(list_[place]);
   }
   places.require(!levels.empty() && levels.size() <= most_levels,
@@ -146,13 +184,15 @@ Levels LevelReader::levels(const Field& places) const {
 }
 
 Span LevelReader::span(const Field& field) const {
+  const auto own = chart(field);
   Span span{.origin = finite_number(field["origin"]),
             .from = finite_number(field["from"]),
             .order = field["order"].integer(0, most_levels),
-            .levels = levels(field["levels"]),
+            .levels = levels(field["levels"], own.get()),
             .velocity = {},
-            .scales = scales(field["scales"]),
-            .error = field.has("error") ? finite_number(field["error"]) : 0};
+            .scales = scales(field["scales"], own.get()),
+            .error = field.has("error") ? finite_number(field["error"]) : 0,
+ .chart = own};
   span.velocity = finite_numbers(field["velocity"], span.levels.front()->pieces.mesh.size());
   field.require(span.from < span.levels.front()->t, "must end after it begins");
   return span;
@@ -170,6 +210,8 @@ Trajectory LevelReader::trajectory(const Field& field) const {
   trajectory.times = field["times"].ascending();
   if (field.has("excursion"))
     trajectory.excursion = {finite_number(field["excursion"]), finite_number(field["excursion_since"])};
+  if (field.has("dropped_since"))
+    trajectory.dropped = {finite_number(field["dropped_since"]), field["dropped_because"].text()};
   for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
   field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),
                          "must be in order of time");

@@ -34,10 +34,12 @@ class LevelReader {
   LevelReader(const Field& list, std::shared_ptr<const Model> model);
 
   /// One or more levels of one shape, newest first.
-  [[nodiscard]] Levels levels(const Field& places) const;
+  [[nodiscard]] Levels levels(const Field& places, const Chart* chart = nullptr) const;
+  /// A record's chart, or null if it has none.
+  [[nodiscard]] std::shared_ptr<const Chart> chart(const Field& record) const;
   [[nodiscard]] Trajectory trajectory(const Field& field) const;
   /// A number for each unknown, then each scalar.
-  [[nodiscard]] std::vector<double> scales(const Field& field) const;
+  [[nodiscard]] std::vector<double> scales(const Field& field, const Chart* chart = nullptr) const;
   /// An ascending mesh that spans the domain, or one period.
   [[nodiscard]] std::vector<double> mesh(const Field& field) const;
 
@@ -48,6 +50,8 @@ class LevelReader {
   std::shared_ptr<const Model> model_;
   Levels list_;
 };
+
+[[nodiscard]] Document to_document(const Chart& chart);
 
 /// A list of so many finite numbers.
 [[nodiscard]] std::vector<double> finite_numbers(const Field& field, std::size_t count);

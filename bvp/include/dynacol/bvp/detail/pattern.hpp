@@ -47,7 +47,4 @@ struct Pattern {
   void gather_terms(const Model& model, bool moving);
 };
 
-/// The places inside the domain that every mesh must keep, ascending: breaks, and points that are read.
-[[nodiscard]] std::vector<double> fixed_points(const Model& model);
-
 }  // namespace dynacol::detail

@@ -28,6 +28,8 @@ struct MovingFeature {
   Range x;
 };
 
+class MovingJumps;
+
 /// A compiled problem, of first order in time: `u_tt` becomes the rate of a hidden unknown of order 0.
 struct Model : dynacol::Outline {
   int hidden = 0;  ///< So many unknowns, the last, are not the user's. Tables and pictures leave them out.
@@ -61,6 +63,9 @@ struct Model : dynacol::Outline {
   /// Models from an easy one (at 0) to this one (at 1), which differ only in numbers. May be empty.
   std::function<std::shared_ptr<const Model>(double)> continuation;
 
+  /// See `moving_jumps`. It gives null for a model whose equations or conditions have been replaced.
+  std::function<std::unique_ptr<const MovingJumps>(const Model&)> find_moving_jumps;
+
   [[nodiscard]] int size() const { return static_cast<int>(unknowns.size()); }
   [[nodiscard]] int integrals() const { return equations->shape().outputs - size(); }
   /// True where the equations and the conditions are linear in the unknowns: one Newton step solves them.
@@ -76,6 +81,9 @@ struct Model : dynacol::Outline {
   /// The inverse of `name`, for those. Throws InputError for any other.
   [[nodiscard]] int index(const std::string& wanted) const;
 };
+
+/// The places inside the domain that every mesh must keep, ascending: breaks, and points that are read.
+[[nodiscard]] std::vector<double> fixed_points(const Model& model);
 
 /// Limits, far above real use, past which a problem is refused.
 inline constexpr int max_order = 4;

@@ -3,10 +3,13 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include <dynacol/bvp/outcome.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
+#include <dynacol/model/detail/chart.hpp>
 #include <dynacol/model/detail/model.hpp>
 
 namespace dynacol::detail {
@@ -31,6 +34,8 @@ struct Span {
   std::vector<double> velocity;                      ///< Of the first level's mesh points.
   std::vector<double> scales;                        ///< Reached by its end.
   double error = 0;  ///< Its own error in time, in the measure of the tolerance.
+  /// If it is not null, the levels, the velocity and the scales are on this chart.
+  std::shared_ptr<const Chart> chart = {};
 
   [[nodiscard]] double begin() const { return origin + from; }
   [[nodiscard]] double end() const { return origin + levels.front()->t; }
@@ -40,6 +45,12 @@ struct Span {
 struct Excursion {
   double size = 0;   ///< At its largest, as a share of the scales; 0 for none.
   double since = 0;  ///< The time at which it became so.
+};
+
+/// A jump under dx() or dt() that a run has not followed. The chain rule has dropped its delta function.
+struct DroppedJump {
+  double since = 0;
+  std::string obstacle;  ///< Why.
 };
 
 struct State;
@@ -55,6 +66,7 @@ struct Trajectory {
   /// At its end, once it has ended. Its own trajectory is left empty.
   std::shared_ptr<const State> last = {};
   Excursion excursion = {};
+  std::optional<DroppedJump> dropped = {};
 };
 
 /// The state of the step size and order selection.
@@ -80,6 +92,8 @@ struct State {
   double tolerance = 0;    ///< The loosest that any step has had.
   double tightening = 1;   ///< The steps' tolerance is this share of the one that was asked for.
   bool corrected = false;  ///< The levels' corrections have been carried from the start.
+  /// The chart that all but the trajectory is on, if the run follows moving jumps.
+  std::shared_ptr<const Chart> chart = {};
 };
 
 /// The first step that holds t. Throws InputError if none was kept.
@@ -89,6 +103,13 @@ struct State {
 
 /// The same step, with the corrections in the place of the solution.
 [[nodiscard]] Span corrections(const Span& span);
+
+/// A step's last mesh, and the velocity of its points, in x.
+struct MovingMesh {
+  std::vector<double> points;
+  std::vector<double> velocity;
+};
+[[nodiscard]] MovingMesh moving_mesh(const Span& span);
 
 /// The solution, or its rate, at a time since the span's origin.
 [[nodiscard]] Piecewise interpolate(const Span& span, const Model& model, double t, bool rate = false);

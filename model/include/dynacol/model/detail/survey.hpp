@@ -1,0 +1,91 @@
+// Judges whether a chart still fits a solution, and makes the next one.
+#pragma once
+
+#include <array>
+
+#include <dynacol/model/detail/evaluate.hpp>
+#include <dynacol/model/detail/moving_jumps.hpp>
+
+namespace dynacol::detail {
+
+/// A part of one region, in which a jump changes sides.
+struct Revision {
+  int jump = 0;
+  Range range;
+};
+
+/// How well a solution is known.
+struct Precision {
+  double tolerance = 0;
+  std::vector<double> errors;  ///< That are allowed in each unknown, then each scalar.
+};
+
+/// The sides that the jumps' arguments are on, against those that the chart gives them. An argument may be on
+/// the wrong side by a *slack*, which goes with the tolerance, so that noise makes no fronts.
+class Survey {
+ public:
+  /// The solution is on the phase's chart. `widths` are those with which the regions began.
+  Survey(const MovingJumps& jumps, const Phase& phase, const Instant& instant, const Precision& precision,
+         std::span<const double> widths);
+
+  /// From 1 on, the chart must change. It grows without leaps, so a step can be cut where it is near 1.
+  [[nodiscard]] double urgency() const;
+  /// What must change, or soon would.
+  [[nodiscard]] std::vector<Revision> revisions() const;
+  /// Only what must change before any step is taken: the new regions of latent jumps, and uniform jumps.
+  [[nodiscard]] std::vector<Revision> sudden_revisions() const;
+  /// What takes the plain chart to that of initial values.
+  [[nodiscard]] std::vector<Revision> first_revisions() const;
+  /// True if a latent jump is far past its level where no front can begin. A whole zone then rests there.
+  [[nodiscard]] bool mushy() const;
+
+ private:
+  /// A part of one region in which an argument keeps its sign. Depths are its size, in slacks.
+  struct Zone {
+    Range range;
+    bool above = false;
+    double depth = 0;                ///< At its largest...
+    std::array<double, 2> ends = {};  ///< ...and at the zone's ends.
+  };
+  /// One jump in one region.
+  struct Strip {
+    int jump = 0;
+    int region = 0;
+    std::vector<Zone> zones;
+  };
+
+  [[nodiscard]] bool wrong(const Strip& strip, const Zone& zone) const {
+    return zone.above != chart_.above[strip.region][strip.jump];
+  }
+  [[nodiscard]] bool turns_at(const Strip& strip, int end) const;
+  [[nodiscard]] double vanishing(const Strip& strip) const;
+  [[nodiscard]] double seed_depth(const Strip& strip, int end) const;
+  [[nodiscard]] double wrong_depth(const Strip& strip) const;
+  [[nodiscard]] std::vector<Revision> seeds() const;
+  void follow_zones(const Strip& strip, std::vector<Revision>& found) const;
+
+  const MovingJumps& jumps_;
+  const Chart& chart_;
+  double thin_;  ///< A width that holds too little to matter.
+  std::vector<double> widths_;
+  std::vector<double> first_widths_;
+  std::vector<Strip> strips_;  ///< By jump, then by region.
+};
+
+/// A solution on a chart, with the estimate of its error.
+struct ChartedSolution {
+  Chart chart;
+  Piecewise pieces;
+  Piecewise correction = {};       ///< On the same mesh; one with no mesh is zero.
+  std::vector<double> hints = {};  ///< Mesh points at which the pieces may jump.
+};
+
+/// The same solution on the chart that these revisions give. With `park`, fronts stand still unless they are
+/// latent or known. Throws InputError, with the jump's obstacle, if one that is needed cannot be had.
+[[nodiscard]] ChartedSolution revised(const MovingJumps& jumps, ChartedSolution old,
+                                      std::span<const Revision> revisions, bool park);
+
+/// A mesh to go on with: that of the pieces, without the slivers that new fronts have cut off.
+[[nodiscard]] std::vector<double> tidy_mesh(const ChartedSolution& solution);
+
+}  // namespace dynacol::detail

@@ -1,0 +1,54 @@
+// Ends a phase where its chart no longer fits the solution.
+#pragma once
+
+#include <dynacol/lib/detail/mesh.hpp>
+#include <dynacol/model/detail/survey.hpp>
+#include <dynacol/pde/detail/trajectory.hpp>
+
+namespace dynacol::detail {
+
+class FrontWatch {
+ public:
+  /// The phase is of the model `typed`, and begins with this solution.
+  FrontWatch(const MovingJumps& jumps, Phase phase, std::shared_ptr<const Model> typed, const Piecewise& first,
+             double tolerance);
+
+  /// What the watch knows of the run. It is set before each call below.
+  struct Context {
+    Range window;                    ///< See Corrector::window.
+    std::vector<double> scales;      ///< Before the step.
+    std::vector<double> tolerances;  ///< Of the unknowns, then of the scalars.
+  } context;
+
+  /// Whether an initial step, which ended in this solution at time t, must be taken anew on another chart.
+  [[nodiscard]] bool refuses(const Piecewise& solution, double t);
+  /// Whether the phase ends with an initial step.
+  [[nodiscard]] bool ends_after(const Span& span);
+  /// Whether it ends within any other step. If so, the step is cut short there.
+  [[nodiscard]] bool ends_in(Span& span);
+  /// Sets the least scales of the fronts' scalars, from what their errors do to this solution.
+  void set_floors(const Piecewise& solution, std::span<const double> scales, std::span<double> floors) const;
+
+  const Phase phase;
+  const std::shared_ptr<const Model> typed;
+  // Once the phase has ended.
+  bool ended = false;
+  bool mushy = false;  ///< See Survey::mushy.
+  std::vector<Revision> revisions;
+
+ private:
+  [[nodiscard]] Survey survey(Piecewise solution, Piecewise rate, double t) const;
+  [[nodiscard]] Survey survey(const Span& span, double t) const;
+  [[nodiscard]] std::vector<double> suspect_times(const Span& span) const;
+  void end(const Survey& found);
+
+  const MovingJumps& jumps_;
+  double tolerance_;
+  std::vector<double> first_widths_;
+  std::vector<double> first_scalars_;
+};
+
+/// The largest absolute value of each unknown, then each scalar.
+[[nodiscard]] std::vector<double> magnitudes(const Piecewise& pieces);
+
+}  // namespace dynacol::detail
