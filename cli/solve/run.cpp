@@ -4,8 +4,8 @@
 #include <chrono>
 #include <cmath>
 
+#include <dynacol/bvp/detail/accuracy.hpp>
 #include <dynacol/model/detail/description.hpp>
-
 #include <dynacol/pde/detail/accuracy.hpp>
 
 #include "solve.hpp"
@@ -25,7 +25,7 @@ double solve_once(Run& run, const Features& features) {
       if (run.file.time_dependent()) {
         run.pde = detail::solve(run.file.pde(), run.file.time(), run.pde_options, report);
       } else {
-        run.bvp = bvp::solve(run.file.bvp(), run.bvp_options);
+        run.bvp = detail::solve(run.file.bvp(), run.bvp_options, run.pde_options.estimate ? report : detail::Report());
       }
     }
   } catch (const detail::engine::ItemError& error) {

@@ -24,6 +24,15 @@ std::vector<double*> row_pointers(Table& table) {
 
 }  // namespace
 
+Profile profile_of(Piecewise pieces) { return Profile(std::make_shared<const Piecewise>(std::move(pieces))); }
+
+std::vector<double> magnitudes(const Piecewise& pieces) {
+  std::vector<double> sizes;
+  for (int u = 0; u < pieces.unknowns(); ++u) sizes.push_back(pieces.magnitude(u));
+  for (const double scalar : pieces.scalars) sizes.push_back(std::abs(scalar));
+  return sizes;
+}
+
 Table read_inputs(const Function& function, std::span<const double> x, const Model& model,
                   const Instant& instant) {
   const bool reads_integrals = std::ranges::any_of(

@@ -28,7 +28,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       context_{options, collocation_, history_, corrector_, carried_, next_, step_state_},
       safeguards_(context_, time.to - time.from, outcome_.warnings),
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
-      initial_step_(context_, mesh_, time.to),
+      initial_step_(context_, mesh_, time.to, watch != nullptr ? watch->phase.chart.get() : nullptr),
       schedule_(*model, time),
       event_(*trajectory_.model),
       work_(options.max_steps, time.to, model->size()) {

@@ -38,6 +38,7 @@ struct Demand {
 /// An estimate of the error, in units of the tolerance.
 struct Estimate {
   double truncation = std::numeric_limits<double>::infinity();
+  double kept = 1;  ///< That is a bound, of which the error is likely this share.
   double rounding = 0;
   double condition = 0;  ///< The relative change in the solution over that in the equations' terms.
   bool settled = true;   ///< False if the two meshes disagree on the condition, so that neither shows it.

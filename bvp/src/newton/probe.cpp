@@ -28,7 +28,8 @@ void Newton::disturb(Probe probe) {
     double* residual = system.residual(shape.entries[e].output);
     const double* coefficient = system.jacobian(e);
     const double* value = field ? latest_ + system.row(input.index, input.dx) : nullptr;
-    double least = probe.idle_terms || !field ? (all_zero ? 1 : system.measure.scales[which]) : 0;
+    const double idle = all_zero ? 1 : system.measure.scales[which];
+    double least = probe.idle_terms ? idle : field ? 0 : all_zero ? 1 : sizes_[which];
     for (int d = 0; d < input.dx; ++d) least *= slope;
     const double factor = input.dt ? probe.alpha : 1;
     for (std::size_t p = 0; p < size; ++p) {

@@ -104,6 +104,7 @@ bool Search::settles(Ending ending) {
     best_ = {
         .ending = ending, .solution = std::move(refiner_.solution), .estimate = std::move(refiner_.estimate)};
     if (std::ranges::max(refiner_.newton.floors()) > 0) best_->floors = refiner_.newton.floors();
+    if (ending == Ending::done || ending == Ending::rounding) best_->other = std::move(refiner_.coarse);
     if (ending == Ending::undefined) best_->flaw = refiner_.system.flaw();
     const auto& errors = refiner_.errors();
     if ((ending == Ending::stalled || ending == Ending::crowded) &&
@@ -179,6 +180,7 @@ Attempt Search::solve_on(const std::vector<double>& mesh) {
       errors[i] = whole * std::max(errors[2 * i], errors[2 * i + 1]);
     errors.resize(mesh.size() - 1);
     refiner_.estimate.truncation *= whole;
+    refiner_.estimate.kept = 1;
   }
   (void)settles(ending);
   return std::move(*best_);

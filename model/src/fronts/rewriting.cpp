@@ -186,6 +186,7 @@ class Charted final : public MovingJumps {
     auto model = std::make_shared<Model>(*result.model);
     model->jumps = model_.jumps;
     model->kinks = model_.kinks;
+    model->hidden_scalars += chart.fronts();
     if (chart.fronts() == 0) model->moving_features = model_.moving_features;
     result.model = std::move(model);
     return result;

@@ -10,7 +10,7 @@
 #include <dynacol/pde/detail/accuracy.hpp>
 #include <dynacol/pde/detail/trajectory.hpp>
 
-#include "remainder.hpp"
+#include <dynacol/bvp/detail/remainder.hpp>
 
 namespace dynacol::detail {
 namespace {
@@ -107,8 +107,6 @@ double delay(const pde::Solution& solution) {
   const double later = (at_end - margin(end, small_share)) / small_share / slope;
   return std::isfinite(later) ? later : 0;
 }
-
-Profile profile_of(Piecewise pieces) { return Profile(std::make_shared<const Piecewise>(std::move(pieces))); }
 
 }  // namespace
 

@@ -9,7 +9,7 @@
 #include <dynacol/bvp/detail/columns.hpp>
 #include <dynacol/bvp/detail/tightening.hpp>
 
-#include "remainder.hpp"
+#include <dynacol/bvp/detail/remainder.hpp>
 
 namespace dynacol::detail {
 

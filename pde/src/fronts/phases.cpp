@@ -152,7 +152,7 @@ class Phases {
     Schedule schedule(*model_, time_);
     schedule.look_from(state_.trajectory.time.to);
     const Instant instant{std::max(state_.trajectory.time.to, schedule.window().from),
-                          Profile(std::make_shared<const Piecewise>(pieces))};
+                          profile_of(pieces)};
     const Phase phase = jumps_.phase(jumps_.plain);
     revise(Survey(jumps_, phase, instant, precision, geometry(jumps_.plain, pieces).widths).first_revisions(), true);
   }

@@ -20,16 +20,7 @@ constexpr int most_halvings = 52;
 /// Of the times within a step at which some place may be on the wrong side, so many are surveyed.
 constexpr std::size_t most_suspects = 3;
 
-Profile profile_of(Piecewise pieces) { return Profile(std::make_shared<const Piecewise>(std::move(pieces))); }
-
 }  // namespace
-
-std::vector<double> magnitudes(const Piecewise& pieces) {
-  std::vector<double> sizes;
-  for (int u = 0; u < pieces.unknowns(); ++u) sizes.push_back(pieces.magnitude(u));
-  for (const double scalar : pieces.scalars) sizes.push_back(std::abs(scalar));
-  return sizes;
-}
 
 FrontWatch::FrontWatch(const MovingJumps& jumps, Phase own, std::shared_ptr<const Model> model,
                        const Piecewise& first, double tolerance)

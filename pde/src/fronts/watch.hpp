@@ -48,7 +48,4 @@ class FrontWatch {
   std::vector<double> first_scalars_;
 };
 
-/// The largest absolute value of each unknown, then each scalar.
-[[nodiscard]] std::vector<double> magnitudes(const Piecewise& pieces);
-
 }  // namespace dynacol::detail

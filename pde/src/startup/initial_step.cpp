@@ -21,10 +21,11 @@ constexpr double room = 1e3;
 
 }  // namespace
 
-InitialStep::InitialStep(const StepContext& context, MeshControl& mesh, double end)
+InitialStep::InitialStep(const StepContext& context, MeshControl& mesh, double end, const Chart* chart)
     : context_(context),
       mesh_(mesh),
       end_(end),
+      chart_(chart != nullptr && chart->fronts() > 0 ? chart : nullptr),
       tolerance_(std::max(context.options.tolerance, least_step_tolerance)),
       evolving_(context.corrector.evolves) {}
 
@@ -66,10 +67,15 @@ void InitialStep::mend_guess(double step) {
   replace();
 }
 
+/// Whether the step just solved has a region of negative width. A front's equations have such roots too.
+bool InitialStep::tangled() const {
+  return chart_ != nullptr && !(std::ranges::min(geometry(*chart_, context_.next.level->pieces).widths) > 0);
+}
+
 bool InitialStep::solve(double step) {
   Corrector& corrector = context_.corrector;
-  if (corrector.solve_damped(backward_euler(step), context_.next)) return true;
-  if (consistent_ || corrector.flaw) return false;
+  if (corrector.solve_damped(backward_euler(step), context_.next)) return !tangled();
+  if (consistent_ || corrector.flaw || chart_ != nullptr) return false;
   // Across a jump, damping may stall however short the step, where full steps get through. If they do not
   // either, the first of them smooths the jump too.
   return corrector.solve_undamped(backward_euler(step), context_.next, 1) ||
@@ -111,8 +117,17 @@ double InitialStep::mean_change() const {
   const double* now = context_.next.samples.data();
   const double* before = context_.history[0].samples.data();
   const double length = collocation.mesh().back() - collocation.mesh().front();
+  // On a chart the mean is still taken over x.
+  std::vector<double> halves(blocks.intervals());
+  const auto widths = chart_ != nullptr ? geometry(*chart_, context_.next.level->pieces).widths : std::vector<double>();
+  for (int i = 0; i < blocks.intervals(); ++i) {
+    halves[i] = blocks.half(i);
+    if (chart_ == nullptr) continue;
+    const int r = chart_->region_at(collocation.mesh()[i]);
+    halves[i] *= widths[r] / (chart_->anchors[r + 1].place - chart_->anchors[r].place);
+  }
   double largest = 0;
-  for (int u = 0; u < std::ssize(evolving_); ++u) {
+  for (int u = 0; u < std::ssize(evolving_) - (chart_ != nullptr ? chart_->fronts() : 0); ++u) {
     if (!evolving_[u] || collocation.measure.scales[u] == 0) continue;
     double mean = u < collocation.model().size()
                       ? 0
@@ -121,7 +136,7 @@ double InitialStep::mean_change() const {
       std::size_t p = collocation.row(u) + static_cast<std::size_t>(q) * blocks.stride();
       const double weight = blocks.shape().weights[q] / length / collocation.measure.scales[u];
       for (int i = 0; i < blocks.intervals(); ++i, ++p)
-        mean += weight * blocks.half(i) * std::abs(now[p] - before[p]);
+        mean += weight * halves[i] * std::abs(now[p] - before[p]);
     }
     largest = std::max(largest, mean);
   }
@@ -134,7 +149,8 @@ bool InitialStep::take(double horizon, double limit) {
   context_.history.set_lines(context_.history.mesh());
   // Hints mark the initial data, so only the first step of a run finds them on its mesh.
   mesh_.keep_hints(mesh_.has_hints() && !consistent_);
-  layer_ = false;
+  // A new region is a layer.
+  layer_ = chart_ != nullptr && !consistent_;
   bool piloted = consistent_;
   bool lengthened = false;
   bool shortened = false;

@@ -12,8 +12,9 @@ namespace dynacol::detail {
 /// smooth, and in the mean where they are not.
 class InitialStep {
  public:
-  /// The run ends at `end`. The context's options have its output times.
-  InitialStep(const StepContext& context, MeshControl& mesh, double end);
+  /// The run ends at `end`. The context's options have its output times. The chart, if there is one, is that
+  /// of the model.
+  InitialStep(const StepContext& context, MeshControl& mesh, double end, const Chart* chart);
 
   /// Solves for the context's `next`. `horizon` is the time until the solution is first wanted, and `limit`
   /// that until the next stop. Returns true if the old level is smooth enough to extrapolate from, with the
@@ -27,6 +28,7 @@ class InitialStep {
  private:
   [[nodiscard]] Stage backward_euler(double step);
   void mend_guess(double step);
+  [[nodiscard]] bool tangled() const;
   bool solve(double step);
   bool solve_resolved(double step);
   [[nodiscard]] double largest_change() const;
@@ -41,6 +43,7 @@ class InitialStep {
   StepContext context_;
   MeshControl& mesh_;
   double end_;
+  const Chart* chart_;  ///< Null unless it has fronts.
   double tolerance_;
   const std::vector<bool>& evolving_;
   bool consistent_ = false;

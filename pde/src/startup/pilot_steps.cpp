@@ -35,7 +35,7 @@ void InitialStep::pilot(double step, double ahead, double share) {
   const auto solves = [&](double shortening) {
     Stage stage = backward_euler(shortening * step);
     if (ahead > 0) stage.t = context_.history.now() + ahead;
-    return corrector.solve_undamped(stage, context_.next, 0.1 / tolerance_);
+    return corrector.solve_undamped(stage, context_.next, 0.1 / tolerance_) && !tangled();
   };
   if (solves(1) || solves(1e-3) || solves(1e-6)) raise_floors(share);
 }

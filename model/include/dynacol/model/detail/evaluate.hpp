@@ -19,6 +19,11 @@ struct Values {
 [[nodiscard]] Values evaluate(const Function& function, std::span<const double> x, double t,
                               const std::vector<std::vector<double>>& inputs = {}, bool jacobian = false);
 
+[[nodiscard]] Profile profile_of(Piecewise pieces);
+
+/// The largest absolute value of each unknown, then each scalar.
+[[nodiscard]] std::vector<double> magnitudes(const Piecewise& pieces);
+
 /// A solution at one time. An empty `rate` stands for zero.
 struct Instant {
   double t = 0;

@@ -1,6 +1,6 @@
 // Extrapolates the coefficients of each piece by one degree.
 
-#include "remainder.hpp"
+#include <dynacol/bvp/detail/remainder.hpp>
 
 #include <algorithm>
 #include <array>
