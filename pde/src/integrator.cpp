@@ -19,7 +19,7 @@ pde::Solution Integrator::run() {
   } catch (const GaveUp& failure) {
     diagnose(failure, context_, mesh_, trajectory_, time_.to, outcome_);
   }
-  corrector_.warn_of_rounding(outcome_.warnings);
+  corrector_.warn_of_rounding(tightening_, outcome_.warnings);
   if (outcome_.statistics.steps > 0 || watch_ != nullptr) trajectory_.last = state({});
   return pde::Solution(std::make_shared<const Trajectory>(std::move(trajectory_)), std::move(outcome_));
 }
@@ -76,7 +76,6 @@ bool Integrator::ends_phase(Span& span, bool initial) {
   const Piecewise& last = span.levels.front()->pieces;
   auto& reached = corrector_.reached;
   if (ends) std::ranges::transform(reached, magnitudes(last), reached.begin(), std::ranges::max);
-  watch_->set_floors(last, collocation_.measure.scales, corrector_.floors);
   return ends;
 }
 

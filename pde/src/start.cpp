@@ -28,7 +28,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       context_{options, collocation_, history_, corrector_, carried_, next_, step_state_},
       safeguards_(context_, time.to - time.from, outcome_.warnings),
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
-      initial_step_(context_, mesh_, time.to, watch != nullptr ? watch->phase.chart.get() : nullptr),
+      initial_step_(context_, mesh_, time.to),
       schedule_(*model, time),
       event_(*trajectory_.model),
       work_(options.max_steps, time.to, model->size()) {
@@ -42,6 +42,11 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
   // What has decayed may grow again. So passes tighter than a tenth soon measure errors against its present
   // size.
   corrector_.memory = std::min(1.0, std::pow(10 * tightening, 2));
+  if (watch != nullptr) {
+    initial_step_.overreach = [this] {
+      return this->watch().overreach(next_.level->pieces, corrector_.origin + next_.level->t);
+    };
+  }
   auto& times = trajectory_.times;
   std::ranges::sort(times);
   times.erase(std::unique(times.begin(), times.end()), times.end());

@@ -13,7 +13,10 @@
 
 #include <dynacol/bvp/solve.hpp>
 #include <dynacol/pde/solve.hpp>
+#include <dynacol/lib/detail/files.hpp>
 #include <dynacol/problems/file.hpp>
+
+#include "support/scratch.hpp"
 
 namespace dynacol::test {
 namespace {
@@ -49,6 +52,7 @@ std::string file(const std::string& equation, const std::string& left, const std
 struct Law {
   std::string definitions;
   std::function<double(double)> integral;
+  std::string table = {};
 };
 
 Law draw_law(Draw& draw, double level) {
@@ -81,8 +85,8 @@ Law draw_law(Draw& draw, double level) {
         return d + high * w * (s - s * std::abs(s) / 2);
       };
       Law table = law("tent(u)", format("d + {}*(s - s*abs(s)/2)", high * w), tent);
-      table.definitions += format("s = 'min(max(d/{}, -1), 1)'\n[tables]\ntent = [[-1e3, 1], [{}, 1], [{}, {}], [{}, 1], [1e3, 1]]\n", w,
-                                  level - w, level, 1 + high, level + w);
+      table.definitions += format("s = 'min(max(d/{}, -1), 1)'\n[tables]\ntent = 'law.csv'\n", w);
+      table.table = format("u,k\n-1e3,1\n{},1\n{},{}\n{},1\n1e3,1\n", level - w, level, 1 + high, level + w);
       return table;
     }
   }
@@ -115,7 +119,7 @@ RoughProblem kirchhoff(Draw& draw) {
           [=](double x, double t) {
             const double wanted = first + drift * t + std::sin(pace * t) * height * std::cos(number * x + phase);
             return root([&](double u) { return law.integral(u) - wanted; }, level - 200, level + 200);
-          }};
+          }, law.table};
 }
 
 RoughProblem steady_kirchhoff(Draw& draw) {
@@ -133,7 +137,7 @@ RoughProblem steady_kirchhoff(Draw& draw) {
                                                 : format("k*u_x = {}", slope + height * number * std::cos(number));
   return {file(format("dx(k*u_x) = -{}*sin({}*x)", height * number * number, number), format("u = {}", truth(0, 0)), right, "",
                law.definitions),
-          truth};
+          truth, law.table};
 }
 
 // A melting front with a steady speed. It may enter and leave, and the solid may rest at the melting point.
@@ -237,7 +241,9 @@ RoughProblem rough_problem(unsigned seed) {
 }
 
 RoughOutcome solve_rough(const RoughProblem& drawn) {
-  const auto parsed = problems::File::parse(drawn.text);
+  const Scratch folder;
+  detail::write_file(folder / "law.csv", drawn.table);
+  const auto parsed = problems::File::parse(drawn.text, folder / "rough.toml");
   const std::vector<double> times = {0.1, 0.3, 0.5, 0.75, 1};
   std::vector<std::pair<double, Profile>> profiles;
   RoughOutcome found;

@@ -9,6 +9,7 @@ namespace dynacol::test {
 struct RoughProblem {
   std::string text;  ///< A problem file. Its first unknown lives on [0, 1], and any time is [0, 1].
   std::function<double(double x, double t)> truth;
+  std::string table = {};  ///< The text of law.csv, which it may read.
   double tolerance = 0;
 };
 

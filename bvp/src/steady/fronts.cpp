@@ -93,7 +93,9 @@ CheckedSolution search_with_fronts(const std::shared_ptr<const Model>& model, co
   const auto jumps = moving_jumps(*model);
   CheckedSolution typed = search(model, options);
   bvp::Solution& first = typed.solution;
-  if (!jumps || first.status == Status::cancelled || first.unknowns() == 0) return typed;
+  // A mesh closes in on any other jump, if Newton's method converges.
+  if (!jumps || (first.ok() && !jumps->any(&MovingJump::conserved))) return typed;
+  if (first.status == Status::cancelled || first.unknowns() == 0) return typed;
   try {
     if (auto found = FrontSearch(model, *jumps, options).run(first)) return *std::move(found);
   } catch (const InputError& error) {

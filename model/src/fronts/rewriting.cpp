@@ -128,7 +128,6 @@ class Rewriter {
     const auto passed = [&](const Threshold& one) { return chart_.above[r][one.jump] != one.reversed; };
     const auto next = std::ranges::find_if_not(own, passed);
     const auto beyond = [](double level, double side) { return level + side * (1 + std::abs(level)); };
-    if (own.empty()) return 0;
     if (next == own.begin()) return beyond(next->level, -1);
     return next == own.end() ? beyond(own.back().level, 1) : (next[-1].level + next->level) / 2;
   }
@@ -186,7 +185,6 @@ class Charted final : public MovingJumps {
     auto model = std::make_shared<Model>(*result.model);
     model->jumps = model_.jumps;
     model->kinks = model_.kinks;
-    model->hidden_scalars += chart.fronts();
     if (chart.fronts() == 0) model->moving_features = model_.moving_features;
     result.model = std::move(model);
     return result;
@@ -204,9 +202,15 @@ class Charted final : public MovingJumps {
  private:
   [[nodiscard]] int first_scalar() const { return static_cast<int>(problem_.scalars.size()); }
 
+  /// Whether the place of a jump's front is an answer of its own. Otherwise it only shapes the chart, and its
+  /// errors count by what they do to the unknowns.
+  [[nodiscard]] bool matters(int jump) const { return list[jump].latent || list[jump].known; }
+
   Phase pose(Graph& graph, Rewriter& rewrite, const Chart& chart) const {
     // Each region costs a test at every point, and each front a column in the matrix.
     constexpr int most_regions = 200;
+    // A region's width may err by this share before the change at fixed x is no longer linear in it.
+    constexpr double loose = 1e-2;
     if (chart.fronts() > 0 && chart.regions() > most_regions)
       throw InputError(fmt::format("there are more than {} jumps and kinks in x", most_regions));
     Description posed = problem_;
@@ -223,7 +227,7 @@ class Charted final : public MovingJumps {
       const Chart::Anchor& anchor = chart.anchors[a];
       posed.breaks.push_back(anchor.place);
       if (!anchor.is_front()) continue;
-      posed.scalars.push_back({"the place of a front"});
+      posed.scalars.push_back({"the place of a front", 0, matters(anchor.jump) ? 0 : loose});
       posed.conditions.push_back(graph.at(arguments[anchor.jump], anchor.place));
     }
     // The solver brings the start, and watches `stop_when` in x.
@@ -233,7 +237,10 @@ class Charted final : public MovingJumps {
     posed.hints.clear();
     posed.stop_when = no_node;
     posed.time.reset();
-    Phase result{std::make_shared<const Chart>(chart), compile(graph, posed).model, {}};
+    auto model = std::make_shared<Model>(*compile(graph, posed).model);
+    Phase result{std::make_shared<const Chart>(chart), model, {}};
+    if (chart.fronts() > 0) model->chart = result.chart;
+    model->hidden_scalars += chart.fronts();
     // With their signs, the arguments are among the function's own switches.
     for (std::size_t j = 0; j < list.size(); ++j) arguments.push_back(graph.apply(Op::sign, arguments[j]));
     result.arguments = quantities(graph, arguments, *result.model);
@@ -248,11 +255,12 @@ class Charted final : public MovingJumps {
 
 }  // namespace
 
-std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, const Description& problem,
+std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, Description problem,
                                                   const Model& model) {
+  split_windows(graph, problem);
   Thresholds thresholds = find_thresholds(graph, problem, model);
   if (thresholds.jumps.empty()) return nullptr;
-  return std::make_unique<const Charted>(std::move(graph), problem, model, std::move(thresholds));
+  return std::make_unique<const Charted>(std::move(graph), std::move(problem), model, std::move(thresholds));
 }
 
 }  // namespace dynacol::detail::engine

@@ -6,7 +6,7 @@
 namespace dynacol::detail::engine {
 
 /// Gives the moving jumps of a model that was compiled from this problem, with these parameters.
-[[nodiscard]] std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, const Description& problem,
+[[nodiscard]] std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, Description problem,
                                                                 const Model& model);
 
 }  // namespace dynacol::detail::engine

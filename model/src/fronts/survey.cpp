@@ -12,12 +12,14 @@
 namespace dynacol::detail {
 namespace {
 
-/// A slack is so many times the argument's allowed error. Within it, a jump under dx() or dt() errs by no
-/// more than the slack itself, so it may lie above all noise...
-constexpr double conserved_slack = 4;
-/// ...but one in a source or a capacity errs by the slack times the ratio of its two values.
-constexpr double bare_slack = 0.1;
-/// The error of an argument counts against this many widths of its window, if that is less than its scale.
+/// A slack is so many times the argument's allowed error, which puts it above the noise...
+constexpr double slack_errors = 4;
+/// ...but no more than this share of a window.
+constexpr double window_share = 0.25;
+/// A jump in a source or a capacity errs by the argument times the ratio of its two values, all over the zone
+/// that is on the wrong side. So the mean over the domain is held to this share of the allowed error.
+constexpr double bulk_share = 0.1;
+/// That error counts against this many widths of a window, if that is less than the argument's scale.
 constexpr double window_scale = 10;
 /// A zone on the wrong side is urgent at a depth of 1. From this share on, it changes with any other.
 constexpr double ripe = 0.5;
@@ -25,10 +27,11 @@ constexpr double ripe = 0.5;
 constexpr double faded = 0.2;
 /// Beside a new front a latent jump is past its level by a slack or so, for a moment. This depth is no such.
 constexpr double mushy_depth = 4;
-/// A latent jump's new region has this share of the tolerance of the domain's length, at most...
+/// A latent jump's new region has this share of the tolerance of the domain's length, at most. It gets
+/// its heat for nothing.
 constexpr double thin_share = 0.1;
-/// ...and this share of the zone that is past the level.
-constexpr double seed_share = 0.05;
+/// A thinner one than this share of x could not hold a mesh.
+constexpr double thinnest = 1e-10;
 /// It vanishes at this share of either width, its first or the thin one.
 constexpr double vanished_share = 0.25;
 /// An argument below this share of its terms is zero but for rounding.
@@ -66,7 +69,8 @@ Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& inst
                const Precision& precision, std::span<const double> widths)
     : jumps_(jumps),
       chart_(*phase.chart),
-      thin_(thin_share * precision.tolerance * (phase.model->domain.to - phase.model->domain.from)),
+      thin_(std::max(thin_share * precision.tolerance * (phase.model->domain.to - phase.model->domain.from),
+ thinnest * std::max(-phase.model->domain.from, phase.model->domain.to))),
       widths_(geometry(chart_, instant.value.pieces()).widths),
       first_widths_(widths.begin(), widths.end()) {
   const Function& arguments = *phase.arguments.function;
@@ -78,28 +82,44 @@ Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& inst
   }
   const Values values = evaluate(arguments, x, *phase.arguments.host, instant, true);
   for (int j = 0; j < std::ssize(jumps.list); ++j) {
-    const MovingJump& jump = jumps.list[j];
     const auto& argument = values.outputs[j];
     double largest = 0;
     for (const double value : argument) largest = std::fmax(largest, std::abs(value));
-    const auto errors = jump.known ? std::vector(x.size(), precision.tolerance * largest)
-                                   : allowed_errors(arguments.shape(), values, j, *phase.model, precision);
-    const auto noise = [&](std::size_t p) { return rounding * errors[p] / precision.tolerance; };
-    for (std::size_t first = 0; const auto& [line, range] : segments) {
-      const int region = chart_.region_at(range.from);
-      if (first == 0 || strips_.back().region != region) strips_.push_back({j, region, {}});
-      const std::size_t middle = first + samples / 2;
-      const bool above = argument[middle] > noise(middle);
-      const auto depth = [&](std::size_t p) {
-        const double error = std::min(errors[p], window_scale * precision.tolerance * jump.gap);
-        const double slack = (jump.bare ? bare_slack : conserved_slack) * error + noise(p);
-        return std::fmax(0, (above ? argument[p] : -argument[p]) / slack);
-      };
-      auto& zones = strips_.back().zones;
-      if (zones.empty() || zones.back().above != above) zones.push_back({range, above, 0, {depth(first), 0}});
-      Zone& zone = zones.back();
-      zone.range.to = range.to;
-      for (int q = 0; q < samples; ++q) zone.depth = std::max(zone.depth, zone.ends[1] = depth(first++));
+    add_strips(j, {x, argument,
+                   jumps.list[j].known ? std::vector(x.size(), precision.tolerance * largest)
+                                       : allowed_errors(arguments.shape(), values, j, *phase.model, precision),
+                   precision.tolerance});
+  }
+}
+
+void Survey::add_strips(int j, const Samples& argument) {
+  const MovingJump& jump = jumps_.list[j];
+  const auto& [x, values, errors, tolerance] = argument;
+  const double length = chart_.anchors.back().place - chart_.anchors.front().place;
+  for (std::size_t first = 0; first < x.size(); first += samples) {
+    const Range range = {x[first], first + samples < x.size() ? x[first + samples] : chart_.anchors.back().place};
+    const int r = chart_.region_at(range.from);
+    if (first == 0 || strips_.back().region != r) strips_.push_back({j, r, {}});
+    const std::size_t middle = first + samples / 2;
+    const bool above = values[middle] > rounding * errors[middle] / tolerance;
+    auto& zones = strips_.back().zones;
+    const bool begins = zones.empty() || zones.back().above != above;
+    Zone& zone = begins ? zones.emplace_back(Zone{range, above}) : zones.back();
+    zone.range.to = range.to;
+    const double weight = std::abs(widths_[r]) * (range.to - range.from) /
+                          (chart_.anchors[r + 1].place - chart_.anchors[r].place) / length / samples;
+    for (std::size_t p = first; p < first + samples; ++p) {
+      const double noise = rounding * errors[p] / tolerance;
+      const double size = above ? values[p] : -values[p];
+      const double depth = std::fmax(0, size / (std::min(slack_errors * errors[p], window_share * jump.gap) + noise));
+      if (begins && p == first) zone.ends[0] = depth;
+      zone.ends[1] = depth;
+      if (depth >= 1) zone.deep = {std::min(zone.deep.from, x[p]), x[p]};
+      if (jump.bare && !jump.latent) {
+        const double error = std::min(errors[p], window_scale * tolerance * jump.gap);
+        zone.bulk += weight * std::fmax(0, size / (bulk_share * error + noise));
+      }
+      zone.depth = std::max({zone.depth, depth, zone.bulk});
     }
   }
 }
@@ -151,18 +171,31 @@ bool Survey::mushy() const {
   });
 }
 
+/// The width of a new region, on the chart.
+double Survey::thin(int region) const {
+  return thin_ * (chart_.anchors[region + 1].place - chart_.anchors[region].place) / widths_[region];
+}
+
+double Survey::overreach() const {
+  double most = 0;
+  for (const Strip& strip : strips_) {
+    const Zone& first = strip.zones.front();
+    const Zone& last = strip.zones.back();
+    if (seed_depth(strip, 0) > mushy_depth) most = std::max(most, (first.deep.to - first.range.from) / thin(strip.region));
+    if (seed_depth(strip, 1) > mushy_depth) most = std::max(most, (last.range.to - last.deep.from) / thin(strip.region));
+  }
+  return most;
+}
+
 std::vector<Revision> Survey::seeds() const {
   std::vector<Revision> found;
   for (const Strip& strip : strips_) {
-    const Range region = {strip.zones.front().range.from, strip.zones.back().range.to};
-    const double thin = thin_ * (region.to - region.from) / widths_[strip.region];
     for (const int end : {0, 1}) {
       if (seed_depth(strip, end) < ripe || vanishing(strip) >= ripe) continue;
-      const Range zone = (end == 0 ? strip.zones.front() : strip.zones.back()).range;
-      const double least = rounding * std::max(std::abs(region.from), std::abs(region.to));
-      const double width = std::max(least, std::min(thin, seed_share * (zone.to - zone.from)));
-      found.push_back({strip.jump, end == 0 ? Range{region.from, region.from + width}
-                                            : Range{region.to - width, region.to}});
+      Range zone = (end == 0 ? strip.zones.front() : strip.zones.back()).range;
+      if (end == 0) zone.to = std::min(zone.to, zone.from + thin(strip.region));
+      if (end == 1) zone.from = std::max(zone.from, zone.to - thin(strip.region));
+      found.push_back({strip.jump, zone});
     }
   }
   return found;
@@ -194,8 +227,8 @@ std::vector<Revision> Survey::revisions() const {
   return found;
 }
 
-std::vector<Revision> Survey::sudden_revisions() const {
-  std::vector<Revision> found = seeds();
+std::vector<Revision> Survey::uniform_revisions() const {
+  std::vector<Revision> found;
   for (const Strip& strip : strips_) {
     if (jumps_.list[strip.jump].uniform) follow_zones(strip, found);
   }

@@ -5,11 +5,16 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <set>
 
+#include "affine.hpp"
 #include "features/switches.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
+
+/// A table with more corners than this has small ones, and a mesh resolves them for less than fronts cost.
+constexpr std::size_t most_corners = 8;
 
 bool differentiates(Op op) { return op == Op::dx || op == Op::dt; }
 
@@ -93,25 +98,29 @@ class Finder {
       if (graph_[part].op == Op::dt) look_under(part, true);
     }
     for (const Node equation : problem_.equations) look_outside(equation);
-    for (const auto* nodes : {&parts, &others}) {
-      for (const Node node : *nodes) {
-        if (rough(graph_[node].op) && graph_[node].uses != 0) add(node);
-      }
+    for (const Node part : parts) {
+      if (differentiates(graph_[part].op)) look_at_kinks(part);
+    }
+    // Tests come first, as they say which side the threshold itself belongs to.
+    auto all = parts;
+    all.insert(all.end(), others.begin(), others.end());
+    std::ranges::stable_partition(all, [&](Node node) { return steps(graph_[node].op); });
+    for (const Node node : all) {
+      if (rough(graph_[node].op) && graph_[node].uses != 0 && !found_.of.contains(node)) add(node);
     }
     measure_gaps();
     return std::move(found_);
   }
 
  private:
-  /// Operations that turn at the same place have one key, and so have the steps in their derivatives.
-  using Key = std::tuple<std::uint64_t, std::uint64_t, int>;
+  /// A place at which operations turn, and what they do there.
   struct Use {
+    Affine argument;
     bool under_dx = false;
     bool under_dt = false;
     bool in_condition = false;
     bool bare = false;
-    std::vector<int> jumps = {};  ///< One for each level, once they are listed...
-    std::uint64_t first = 0;      ///< ...and the form of the side that is larger above it.
+    int jump = -1;  ///< Once it is listed. Its argument is then the jump's.
   };
 
   /// The lowered sides that an operation compares.
@@ -120,12 +129,33 @@ class Finder {
     return {calculus_.lower(term.a), operands(term.op) == 2 ? calculus_.lower(term.b) : graph_.constant(0)};
   }
 
-  Key key(Node node) {
-    const auto [a, b] = sides(node);
+  [[nodiscard]] std::vector<double> levels(Node node) const {
     const Term term = graph_[node];
-    const bool tabled = term.op == Op::table || term.op == Op::slope;
-    return {std::min(graph_[a].form, graph_[b].form), std::max(graph_[a].form, graph_[b].form),
-            tabled ? term.b : -1};
+    return term.op == Op::table || term.op == Op::slope ? corners(*graph_.tables()[term.b]) : std::vector{0.0};
+  }
+
+  /// What changes sign where an operation passes one of its levels.
+  Node difference(Node node, double level) {
+    const Term term = graph_[node];
+    return graph_.apply(Op::subtract, term.a, operands(term.op) == 2 ? term.b : graph_.constant(level));
+  }
+  Affine affine(Node expression) { return {graph_, calculus_.lower(expression)}; }
+
+  Use* find(const Affine& argument) {
+    const auto found = std::ranges::find_if(uses_, [&](const Use& use) {
+      return use.argument.ratio(argument) && use.argument.value_at_root(argument) == 0;
+    });
+    return found == uses_.end() ? nullptr : &*found;
+  }
+
+  /// Makes sure of a use for each level of an operation, and changes it.
+  template <class Change>
+  void mark(Node node, Change change) {
+    for (const double level : levels(node)) {
+      const Affine argument = affine(difference(node, level));
+      Use* use = find(argument);
+      change(use != nullptr ? *use : uses_.emplace_back(Use{argument}));
+    }
   }
 
   bool jumps_at(Node expression, Node step) {
@@ -144,13 +174,23 @@ class Finder {
       const Term term = graph_[part];
       const bool changes = in_time ? (term.uses & (uses::solution | uses::t)) != 0 : moves(term.uses);
       if (!steps(term.op) || !changes || !jumps_at(operand, part)) continue;
-      Use& use = uses_[key(part)];
-      (in_time ? use.under_dt : use.under_dx) = true;
-      use.in_condition |= in_condition && varies_in_x(term.uses);
+      mark(part, [&](Use& use) {
+        (in_time ? use.under_dt : use.under_dx) = true;
+        use.in_condition |= in_condition && varies_in_x(term.uses);
+      });
     }
   }
 
-  // A steady mesh closes in on a jump that is not differentiated, at little cost.
+  // The derivative of a kink is a jump in a coefficient.
+  void look_at_kinks(Node derivative) {
+    const Node lowered = calculus_.lower(derivative);
+    for (const Node part : graph_.parts(lowered)) {
+      if (steps(graph_[part].op) && moves(graph_[part].uses) && levels(part).size() <= most_corners &&
+          obstacle(part).empty() && jumps_at(lowered, part))
+        mark(part, [](Use& /*use*/) {});
+    }
+  }
+
   void look_outside(Node equation) {
     Images images;
     const Node outside = substitute(graph_, equation, images, [&](Node node) {
@@ -160,9 +200,8 @@ class Finder {
     });
     for (const Node part : graph_.parts(equation)) {
       if (!steps(graph_[part].op) || !moves(graph_[part].uses) || !images.contains(part)) continue;
-      const bool wanted = uses_.contains(key(part)) ||
-                          (problem_.time_dependent && obstacle(part).empty() && images.at(part) == part);
-      if (wanted && jumps_at(outside, images.at(part))) uses_[key(part)].bare = true;
+      const bool wanted = find(affine(difference(part, 0))) != nullptr || obstacle(part).empty();
+      if (wanted && jumps_at(outside, images.at(part))) mark(part, [](Use& use) { use.bare = true; });
     }
   }
 
@@ -195,56 +234,41 @@ class Finder {
     return "";
   }
 
-  void list(Node node, Use& use, std::span<const double> levels) {
+  void list(Node node, double level, Use& use) {
     const Term term = graph_[node];
     // Where its sides are equal, a < b is false and a <= b is true.
-    const bool reversed = term.op == Op::less;
-    const auto [a, b] = sides(node);
-    use.first = graph_[reversed ? b : a].form;
+    const Node argument = term.op == Op::less ? graph_.apply(Op::negate, difference(node, level)) : difference(node, level);
+    use.argument = affine(argument);
+    use.jump = static_cast<int>(found_.jumps.size());
     MovingJump jump{.conserved = use.under_dx || use.under_dt,
                     .bare = use.bare,
                     .known = (term.uses & uses::solution) == 0,
                     .uniform = !varies_in_x(term.uses)};
     jump.latent = use.under_dt && !jump.known && !jump.uniform;
     jump.obstacle = use.in_condition ? "it stands under dt() in a condition" : obstacle(node);
-    for (const double level : levels) {
-      const Node other = operands(term.op) == 2 ? term.b : graph_.constant(level);
-      use.jumps.push_back(static_cast<int>(found_.jumps.size()));
-      found_.jumps.push_back(jump);
-      found_.arguments.push_back(reversed ? graph_.apply(Op::subtract, other, term.a)
-                                          : graph_.apply(Op::subtract, term.a, other));
-      compared_.emplace_back(a, operands(term.op) == 2 ? b : other);
-    }
+    found_.jumps.push_back(jump);
+    found_.arguments.push_back(argument);
   }
 
+  /// Takes in an operation if each of its levels has a use.
   void add(Node node) {
-    const auto entry = uses_.find(key(node));
-    if (entry == uses_.end()) return;
-    Use& use = entry->second;
-    const Term term = graph_[node];
-    const auto levels = term.op == Op::table ? corners(*graph_.tables()[term.b]) : std::vector{0.0};
-    if (use.jumps.empty()) list(node, use, levels);
-    const bool reversed = graph_[sides(node).first].form != use.first;
-    std::vector<Threshold> own;
-    for (std::size_t n = 0; n < levels.size(); ++n) own.push_back({use.jumps[n], reversed, levels[n]});
-    found_.of[node] = std::move(own);
+    const auto own_levels = levels(node);
+    const auto use_at = [&](double level) { return find(affine(difference(node, level))); };
+    if (own_levels.empty() || !std::ranges::all_of(own_levels, use_at)) return;
+    for (const double level : own_levels) {
+      Use& use = *use_at(level);
+      if (use.jump < 0) list(node, level, use);
+      const bool reversed = use.argument.ratio(affine(difference(node, level))) < 0;
+      found_.of[node].push_back({use.jump, reversed, level});
+    }
   }
 
-  // abs(a) < b is a window too.
   void measure_gaps() {
-    for (auto& [quantity, level] : compared_) {
-      if (graph_[quantity].uses == 0) std::swap(quantity, level);
-    }
-    for (std::size_t j = 0; j < compared_.size(); ++j) {
-      const auto [quantity, level] = compared_[j];
-      const auto lower = [&](double gap) {
-        if (gap > 0) found_.jumps[j].gap = std::min(found_.jumps[j].gap, gap);
-      };
-      if (graph_[level].uses != 0) continue;
-      if (graph_[quantity].op == Op::abs) lower(2 * graph_[level].value);
-      for (const auto& [other, its_level] : compared_) {
-        if (other == quantity && graph_[its_level].uses == 0)
-          lower(std::abs(graph_[its_level].value - graph_[level].value));
+    for (const Use& use : uses_) {
+      for (const Use& other : uses_) {
+        if (use.jump < 0 || &other == &use || !use.argument.ratio(other.argument)) continue;
+        double& gap = found_.jumps[use.jump].gap;
+        gap = std::min(gap, std::abs(use.argument.value_at_root(other.argument)));
       }
     }
   }
@@ -254,8 +278,7 @@ class Finder {
   const Description& problem_;
   const Model& model_;
   std::vector<Input> rates_;
-  std::map<Key, Use> uses_;
-  std::vector<std::pair<Node, Node>> compared_;  // The lowered sides of each jump.
+  std::vector<Use> uses_;
   Thresholds found_;
 };
 
@@ -264,17 +287,36 @@ class Finder {
 bool may_have_moving_jumps(const Graph& graph, const Description& problem) {
   auto roots = conditions_of(problem);
   roots.insert(roots.end(), problem.equations.begin(), problem.equations.end());
-  // A step that does not move needs one derivative above it, and a kink needs two.
-  std::map<Node, int> depths;
+  std::set<Node> differentiated;
   const auto parts = graph.parts(roots);
   return std::any_of(parts.rbegin(), parts.rend(), [&](Node node) {
     const Term term = graph[node];
-    const int depth = depths[node];
-    for (const Node operand : term.arguments())
-      depths[operand] = std::max(depths[operand], depth + (differentiates(term.op) ? 1 : 0));
-    if (!rough(term.op) || (term.uses & (uses::solution | uses::t)) == 0) return false;
-    return steps(term.op) ? depth > 0 || (problem.time_dependent && moves(term.uses)) : depth > 1;
+    const bool under = differentiated.contains(node);
+    const auto below = term.arguments();
+    if (under || differentiates(term.op)) differentiated.insert(below.begin(), below.end());
+    return rough(term.op) && (term.uses & (uses::solution | uses::t)) != 0 &&
+           (under || (steps(term.op) && moves(term.uses)));
   });
+}
+
+void split_windows(Graph& graph, Description& problem) {
+  Images images;
+  const auto leaf = [&](Node node) { return operands(graph[node].op) == 0 ? node : no_node; };
+  const auto split = [&](Node node, Node a, Node b, Node c) {
+    const Term term = graph[node];
+    const bool test = (term.op == Op::less || term.op == Op::less_equal) && term.uses != uses::x;
+    const auto negative = [&](Node side) { return graph.apply(Op::negate, side); };
+    if (test && graph[a].op == Op::abs) {
+      return graph.apply(Op::both, graph.apply(term.op, graph[a].a, b), graph.apply(term.op, negative(b), graph[a].a));
+    }
+    if (test && graph[b].op == Op::abs) {
+      return graph.apply(Op::either, graph.apply(term.op, a, graph[b].a), graph.apply(term.op, graph[b].a, negative(a)));
+    }
+    return graph.rebuild(term, a, b, c);
+  };
+  for (auto* nodes : {&problem.equations, &problem.left, &problem.right, &problem.conditions}) {
+    for (Node& node : *nodes) node = transform(graph, node, images, leaf, split);
+  }
 }
 
 Thresholds find_thresholds(Graph& graph, const Description& problem, const Model& model) {

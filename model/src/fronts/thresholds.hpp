@@ -25,6 +25,9 @@ struct Thresholds {
 /// A quick look at a problem as it was written. False if it can have no moving jump.
 [[nodiscard]] bool may_have_moving_jumps(const Graph& graph, const Description& problem);
 
+/// Writes abs(a) < b as two tests, so that each side of the window has an argument of its own.
+void split_windows(Graph& graph, Description& problem);
+
 /// `model` was compiled from the problem.
 [[nodiscard]] Thresholds find_thresholds(Graph& graph, const Description& problem, const Model& model);
 

@@ -187,11 +187,11 @@ void Corrector::expect_rise(double step, double elapsed) {
   }
 }
 
-void Corrector::warn_of_rounding(std::vector<std::string>& warnings) const {
+void Corrector::warn_of_rounding(double tightening, std::vector<std::string>& warnings) const {
   for (int i = 0; i < std::ssize(rounding_) - collocation_.model().hidden_scalars; ++i) {
     // The tolerance has lost a digit or more, in an unknown that is more than rounding errors itself.
     if (const double share = rounding_[i] / reached[i];
-        share > 10 * collocation_.measure.tolerances[i] && share < 0.1) {
+        share > 10 * collocation_.measure.tolerances[i] / tightening && share < 0.1) {
       warnings.push_back(
           fmt::format("rounding errors in {} are above the tolerance, which was loosened to {:.0e}",
                       collocation_.model().name(i), share));

@@ -10,7 +10,7 @@ namespace dynacol::detail {
 class Growth {
  public:
   /// The run covers this time, at `tightening` times the tolerance that was asked for.
-  Growth(Collocation& collocation, const Corrector& corrector, Range time, double tightening)
+  Growth(Collocation& collocation, Corrector& corrector, Range time, double tightening)
       : collocation_(collocation),
         corrector_(corrector),
         search_(collocation, corrector),
@@ -36,7 +36,7 @@ class Growth {
   [[nodiscard]] double rate_in_tail(const LeadingTerms& terms);
 
   Collocation& collocation_;
-  const Corrector& corrector_;
+  Corrector& corrector_;
   ModeSearch search_;
   Range time_;
   double tightening_;

@@ -76,6 +76,12 @@ void ModeSearch::invert(const double* vector, double* image) {
                                 nullptr);
   collocation_.clear_residuals();
   collocation_.respond(past_.data(), false, image, unused_);
+  // A front that moves while the solution stays is no mode.
+  const Model& model = collocation_.model();
+  if (!model.chart) return;
+  for (int u = 0; u < model.size(); ++u)
+    collocation_.subtract_drift(corrector_.newton().latest(), image, nullptr, u, image + collocation_.row(u));
+  std::fill_n(image + collocation_.tail() + model.scalars.size() - model.chart->fronts(), model.chart->fronts(), 0.0);
 }
 
 std::complex<double> ModeSearch::fastest(double least_rate, Range sizes) {

@@ -11,7 +11,7 @@ namespace dynacol::detail {
 /// about the size of that stage's alpha.
 class ModeSearch {
  public:
-  ModeSearch(Collocation& collocation, const Corrector& corrector)
+  ModeSearch(Collocation& collocation, Corrector& corrector)
       : collocation_(collocation), corrector_(corrector) {}
 
   /// The lambda with the largest real part, if that is above `least_rate`; else 0. Doubtful ones are pursued
@@ -25,7 +25,7 @@ class ModeSearch {
   void invert(const double* vector, double* image);
 
   Collocation& collocation_;
-  const Corrector& corrector_;
+  Corrector& corrector_;
   std::vector<double> weights_;
   Buffer basis_, past_;
   Piecewise unused_;

@@ -67,7 +67,7 @@ class Phases {
       Phase phase = jumps_.phase(*state_.chart);
       phase.model = with_hints(phase.model);
       FrontWatch watch(jumps_, std::move(phase), model_, state_.levels.front()->pieces, options_.tolerance);
-      watch.set_floors(state_.levels.front()->pieces, scales(), state_.floors);
+      watch.set_floors(state_.floors);
       if (getenv("TR")) { fmt::print(stderr, "PHASE t {:.12g}", state_.trajectory.time.to); auto g = geometry(*state_.chart, state_.levels.front()->pieces); for (int r = 0; r < state_.chart->regions(); ++r) { fmt::print(stderr, " [{:.3e} ", g.widths[r]); for (bool b : state_.chart->above[r]) fmt::print(stderr, "{:d}", b); fmt::print(stderr, "] {}", state_.chart->anchors[r+1].jump); } fmt::print(stderr, "\n"); } //TRACE
       const pde::Solution solution =
           Integrator(watch.phase.model, time_, resuming(), points_, tightening_, &watch).run();

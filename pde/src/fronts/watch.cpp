@@ -53,8 +53,12 @@ void FrontWatch::end(const Survey& found) {
   revisions = found.revisions();
 }
 
+double FrontWatch::overreach(const Piecewise& solution, double t) const {
+  return survey(on_domain(solution, phase.model->domain), {}, t).overreach();
+}
+
 bool FrontWatch::refuses(const Piecewise& solution, double t) {
-  revisions = survey(on_domain(solution, phase.model->domain), {}, t).sudden_revisions();
+  revisions = survey(on_domain(solution, phase.model->domain), {}, t).uniform_revisions();
   return ended = !revisions.empty();
 }
 
@@ -144,33 +148,18 @@ bool FrontWatch::ends_in(Span& span) {
   return false;
 }
 
-// A front that is misplaced shifts the solution, which then errs by that times its slope. A latent one also
-// misplaces its heat, and its new region must not be lost in its own error.
-void FrontWatch::set_floors(const Piecewise& solution, std::span<const double> scales,
-                            std::span<double> floors) const {
-  constexpr double latent_share = 1e-2;  // Of the domain: what a front is taken to travel at least.
+// A new latent region must not be lost in its own error.
+void FrontWatch::set_floors(std::span<double> floors) const {
+  constexpr double latent_share = 1e-2;  // Of the domain: what a latent front is taken to travel at least.
   constexpr double first_error = 0.1;    // As a share of a region's first width.
-  constexpr double flat = 1e6;           // In domains: the scale where the solution has no slope.
   const Chart& chart = *phase.chart;
   const double length = phase.model->domain.to - phase.model->domain.from;
-  const auto widths = geometry(chart, solution).widths;
-  double distance = flat * length;
-  for (int i = 0; chart.fronts() > 0 && i < solution.intervals(); ++i) {
-    const int r = chart.region_at(solution.mesh[i]);
-    const double half = widths[r] * (solution.mesh[i + 1] - solution.mesh[i]) / 2 /
-                        (chart.anchors[r + 1].place - chart.anchors[r].place);
-    for (int u = 0; half > 0 && u < solution.unknowns(); ++u) {
-      const double rise = std::abs(solution.piece(i, u)[1]);
-      if (rise * distance > scales[u] * half && scales[u] > 0) distance = scales[u] * half / rise;
-    }
-  }
-  for (std::size_t n = solution.scalars.size() - chart.fronts(); const Chart::Anchor& anchor : chart.anchors) {
+  auto floor = floors.end() - chart.fronts();
+  for (auto first = first_scalars_.end() - chart.fronts(); const Chart::Anchor& anchor : chart.anchors) {
     if (!anchor.is_front()) continue;
     const MovingJump& jump = jumps_.list[anchor.jump];
-    const double most = jump.latent ? std::min(latent_share * length, first_error * first_scalars_[n] / tolerance_)
-                        : jump.known ? length
-                                     : distance;
-    floors[solution.unknowns() + n++] = std::min(distance, most);
+    const double latent = std::min(latent_share * length, first_error * *first++ / tolerance_);
+    *floor++ = jump.latent ? latent : jump.known ? length : 0;
   }
 }
 

@@ -20,14 +20,16 @@ class FrontWatch {
     std::vector<double> tolerances;  ///< Of the unknowns, then of the scalars.
   } context;
 
-  /// Whether an initial step, which ended in this solution at time t, must be taken anew on another chart.
+  /// See Survey::overreach, for an initial step that ends in this solution at time t.
+  [[nodiscard]] double overreach(const Piecewise& solution, double t) const;
+  /// Whether such a step must be taken anew on another chart.
   [[nodiscard]] bool refuses(const Piecewise& solution, double t);
   /// Whether the phase ends with an initial step.
   [[nodiscard]] bool ends_after(const Span& span);
   /// Whether it ends within any other step. If so, the step is cut short there.
   [[nodiscard]] bool ends_in(Span& span);
-  /// Sets the least scales of the fronts' scalars, from what their errors do to this solution.
-  void set_floors(const Piecewise& solution, std::span<const double> scales, std::span<double> floors) const;
+  /// Sets the least scales of the fronts' scalars, which are the last.
+  void set_floors(std::span<double> floors) const;
 
   const Phase phase;
   const std::shared_ptr<const Model> typed;

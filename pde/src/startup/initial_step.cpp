@@ -21,11 +21,10 @@ constexpr double room = 1e3;
 
 }  // namespace
 
-InitialStep::InitialStep(const StepContext& context, MeshControl& mesh, double end, const Chart* chart)
+InitialStep::InitialStep(const StepContext& context, MeshControl& mesh, double end)
     : context_(context),
       mesh_(mesh),
       end_(end),
-      chart_(chart != nullptr && chart->fronts() > 0 ? chart : nullptr),
       tolerance_(std::max(context.options.tolerance, least_step_tolerance)),
       evolving_(context.corrector.evolves) {}
 
@@ -69,13 +68,13 @@ void InitialStep::mend_guess(double step) {
 
 /// Whether the step just solved has a region of negative width. A front's equations have such roots too.
 bool InitialStep::tangled() const {
-  return chart_ != nullptr && !(std::ranges::min(geometry(*chart_, context_.next.level->pieces).widths) > 0);
+  return !(std::ranges::min(context_.collocation.stretches(context_.next.samples.data())) > 0);
 }
 
 bool InitialStep::solve(double step) {
   Corrector& corrector = context_.corrector;
   if (corrector.solve_damped(backward_euler(step), context_.next)) return !tangled();
-  if (consistent_ || corrector.flaw || chart_ != nullptr) return false;
+  if (consistent_ || corrector.flaw || context_.collocation.model().chart) return false;
   // Across a jump, damping may stall however short the step, where full steps get through. If they do not
   // either, the first of them smooths the jump too.
   return corrector.solve_undamped(backward_euler(step), context_.next, 1) ||
@@ -117,26 +116,20 @@ double InitialStep::mean_change() const {
   const double* now = context_.next.samples.data();
   const double* before = context_.history[0].samples.data();
   const double length = collocation.mesh().back() - collocation.mesh().front();
-  // On a chart the mean is still taken over x.
-  std::vector<double> halves(blocks.intervals());
-  const auto widths = chart_ != nullptr ? geometry(*chart_, context_.next.level->pieces).widths : std::vector<double>();
-  for (int i = 0; i < blocks.intervals(); ++i) {
-    halves[i] = blocks.half(i);
-    if (chart_ == nullptr) continue;
-    const int r = chart_->region_at(collocation.mesh()[i]);
-    halves[i] *= widths[r] / (chart_->anchors[r + 1].place - chart_->anchors[r].place);
-  }
+  const auto stretches = collocation.stretches(now);
+  const Chart* chart = collocation.model().chart.get();
   double largest = 0;
-  for (int u = 0; u < std::ssize(evolving_) - (chart_ != nullptr ? chart_->fronts() : 0); ++u) {
+  for (int u = 0; u < std::ssize(evolving_) - (chart != nullptr ? chart->fronts() : 0); ++u) {
     if (!evolving_[u] || collocation.measure.scales[u] == 0) continue;
     double mean = u < collocation.model().size()
                       ? 0
                       : collocation.distance(now, before, u) * collocation.measure.tolerances[u];
-    for (int q = 0; u < collocation.model().size() && q < collocation.points(); ++q) {
-      std::size_t p = collocation.row(u) + static_cast<std::size_t>(q) * blocks.stride();
+    const double* old = u < collocation.model().size() ? collocation.at_same_x(now, before, u) : nullptr;
+    for (int q = 0; old != nullptr && q < collocation.points(); ++q) {
+      std::size_t p = static_cast<std::size_t>(q) * blocks.stride();
       const double weight = blocks.shape().weights[q] / length / collocation.measure.scales[u];
       for (int i = 0; i < blocks.intervals(); ++i, ++p)
-        mean += weight * halves[i] * std::abs(now[p] - before[p]);
+        mean += weight * blocks.half(i) * stretches[i] * std::abs(now[collocation.row(u) + p] - old[p]);
     }
     largest = std::max(largest, mean);
   }
@@ -150,7 +143,7 @@ bool InitialStep::take(double horizon, double limit) {
   // Hints mark the initial data, so only the first step of a run finds them on its mesh.
   mesh_.keep_hints(mesh_.has_hints() && !consistent_);
   // A new region is a layer.
-  layer_ = chart_ != nullptr && !consistent_;
+  layer_ = context_.collocation.model().chart && !consistent_;
   bool piloted = consistent_;
   bool lengthened = false;
   bool shortened = false;
@@ -170,6 +163,10 @@ bool InitialStep::take(double horizon, double limit) {
     const double largest = largest_change();
     const double change = layer_ ? mean_change() : largest;
     const double least = std::max(least_share * horizon, least_step_tolerance * context_.history.now());
+    if (const double excess = overreach ? overreach() : 0; excess > 1 && step > least) {
+      step = std::max(least, step * std::max(1e-4, std::pow(2 * excess, -2)));
+      continue;
+    }
     if (change > allowed && step > least) {
       // The pilots may have leapt over a quick rise, which this step has seen.
       raise_floors(1);

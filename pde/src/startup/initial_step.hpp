@@ -12,9 +12,8 @@ namespace dynacol::detail {
 /// smooth, and in the mean where they are not.
 class InitialStep {
  public:
-  /// The run ends at `end`. The context's options have its output times. The chart, if there is one, is that
-  /// of the model.
-  InitialStep(const StepContext& context, MeshControl& mesh, double end, const Chart* chart);
+  /// The run ends at `end`. The context's options have its output times.
+  InitialStep(const StepContext& context, MeshControl& mesh, double end);
 
   /// Solves for the context's `next`. `horizon` is the time until the solution is first wanted, and `limit`
   /// that until the next stop. Returns true if the old level is smooth enough to extrapolate from, with the
@@ -24,6 +23,9 @@ class InitialStep {
   [[nodiscard]] bool made_consistent() const { return consistent_; }
   /// The next `take` is from a level that may be inconsistent again.
   void reset() { consistent_ = false; }
+
+  /// If it is set: how many times wider than it may be a layer is that the step just solved has made.
+  std::function<double()> overreach;
 
  private:
   [[nodiscard]] Stage backward_euler(double step);
@@ -43,7 +45,6 @@ class InitialStep {
   StepContext context_;
   MeshControl& mesh_;
   double end_;
-  const Chart* chart_;  ///< Null unless it has fronts.
   double tolerance_;
   const std::vector<bool>& evolving_;
   bool consistent_ = false;

@@ -75,6 +75,14 @@ class Collocation {
   [[nodiscard]] double distance(const double* a, const double* b) const;
   /// The same for one unknown or, counting on from the last, one scalar.
   [[nodiscard]] double distance(const double* a, const double* b, int which) const;
+  /// An unknown's row of `b`, taken to first order at the x that the Gauss points have in `a`. They differ
+  /// only on a chart. It lasts until the next call.
+  [[nodiscard]] const double* at_same_x(const double* a, const double* b, int unknown) const;
+  /// Takes from `values` what an unknown changes by as the fronts go from those of one iterate to those of
+  /// another. Null is zero.
+  void subtract_drift(const double* solution, const double* to, const double* from, int unknown, double* values) const;
+  /// For each interval, its width in x over that on the model's chart.
+  [[nodiscard]] std::vector<double> stretches(const double* solution) const;
   /// The largest absolute value of one unknown or scalar.
   [[nodiscard]] double magnitude(const double* samples, int which) const;
   /// Raises the measure's scales to the magnitudes of an iterate.
@@ -152,6 +160,7 @@ class Collocation {
 
   Buffer rows_;
   Buffer scratch_;
+  mutable Buffer aligned_;
   double* x_ = nullptr;
   double* times_ = nullptr;
   double* velocity_ = nullptr;

@@ -28,6 +28,7 @@ struct MovingFeature {
   Range x;
 };
 
+struct Chart;
 class MovingJumps;
 
 /// A compiled problem, of first order in time: `u_tt` becomes the rate of a hidden unknown of order 0.
@@ -63,6 +64,8 @@ struct Model : dynacol::Outline {
   /// Models from an easy one (at 0) to this one (at 1), which differ only in numbers. May be empty.
   std::function<std::shared_ptr<const Model>(double)> continuation;
 
+  /// If it is not null, it has fronts, and x is its coordinate.
+  std::shared_ptr<const Chart> chart;
   /// See `moving_jumps`. It gives null for a model whose equations or conditions have been replaced.
   std::function<std::unique_ptr<const MovingJumps>(const Model&)> find_moving_jumps;
 

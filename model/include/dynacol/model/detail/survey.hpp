@@ -32,8 +32,11 @@ class Survey {
   [[nodiscard]] double urgency() const;
   /// What must change, or soon would.
   [[nodiscard]] std::vector<Revision> revisions() const;
-  /// Only what must change before any step is taken: the new regions of latent jumps, and uniform jumps.
-  [[nodiscard]] std::vector<Revision> sudden_revisions() const;
+  /// Only those of uniform jumps, which must change before any step is taken.
+  [[nodiscard]] std::vector<Revision> uniform_revisions() const;
+  /// The width of the widest zone in which a latent jump is past its level beside an anchor, over the width
+  /// that a new region may have.
+  [[nodiscard]] double overreach() const;
   /// What takes the plain chart to that of initial values.
   [[nodiscard]] std::vector<Revision> first_revisions() const;
   /// True if a latent jump is far past its level where no front can begin. A whole zone then rests there.
@@ -46,6 +49,8 @@ class Survey {
     bool above = false;
     double depth = 0;                ///< At its largest...
     std::array<double, 2> ends = {};  ///< ...and at the zone's ends.
+    Range deep = {HUGE_VAL, -HUGE_VAL};  ///< Holds the places where it is 1 or more.
+    double bulk = 0;  ///< Its integral over x, in what a bare jump allows of that.
   };
   /// One jump in one region.
   struct Strip {
@@ -54,6 +59,15 @@ class Survey {
     std::vector<Zone> zones;
   };
 
+  /// An argument at the samples of all segments.
+  struct Samples {
+    const std::vector<double>& x;
+    const std::vector<double>& values;
+    std::vector<double> errors;  ///< That are allowed.
+    double tolerance = 0;
+  };
+  void add_strips(int jump, const Samples& argument);
+
   [[nodiscard]] bool wrong(const Strip& strip, const Zone& zone) const {
     return zone.above != chart_.above[strip.region][strip.jump];
   }
@@ -61,6 +75,7 @@ class Survey {
   [[nodiscard]] double vanishing(const Strip& strip) const;
   [[nodiscard]] double seed_depth(const Strip& strip, int end) const;
   [[nodiscard]] double wrong_depth(const Strip& strip) const;
+  [[nodiscard]] double thin(int region) const;
   [[nodiscard]] std::vector<Revision> seeds() const;
   void follow_zones(const Strip& strip, std::vector<Revision>& found) const;
 
