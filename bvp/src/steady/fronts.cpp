@@ -67,7 +67,7 @@ class FrontSearch {
     Precision precision{options_.tolerance, magnitudes(pieces)};
     precision.errors.resize(precision.errors.size() - phase.chart->fronts());
     for (double& error : precision.errors) error *= options_.tolerance;
-    return {jumps_, phase, {0, profile_of(pieces)}, precision, geometry(*phase.chart, pieces).widths};
+    return {jumps_, phase, {0, profile_of(pieces)}, precision};
   }
 
   [[nodiscard]] CheckedSolution in_x(const Phase& phase, CheckedSolution found) const {

@@ -22,7 +22,7 @@ struct Sum {
 
 class Rewriter {
  public:
-  /// The fronts' scalars are numbered from `first`.
+  /// It freezes the operations of these thresholds. The fronts' scalars are numbered from `first`.
   Rewriter(Graph& graph, const Thresholds& thresholds, const Chart& chart, int first)
       : graph_(graph),
         calculus_(graph, {chart.anchors.front().place, chart.anchors.back().place}),
@@ -221,14 +221,12 @@ class Charted final : public MovingJumps {
     };
     for (auto* nodes : {&posed.equations, &posed.left, &posed.right, &posed.conditions}) rewrite_all(*nodes);
     for (Interface& interface : posed.interfaces) rewrite_all(interface.conditions);
-    std::vector<Node> arguments = thresholds_.arguments;
-    rewrite_all(arguments);
     for (int a = 1; a < chart.regions(); ++a) {
       const Chart::Anchor& anchor = chart.anchors[a];
       posed.breaks.push_back(anchor.place);
       if (!anchor.is_front()) continue;
       posed.scalars.push_back({"the place of a front", 0, matters(anchor.jump) ? 0 : loose});
-      posed.conditions.push_back(graph.at(arguments[anchor.jump], anchor.place));
+      posed.conditions.push_back(graph.at(rewrite(thresholds_.arguments[anchor.jump]), anchor.place));
     }
     // The solver brings the start, and watches `stop_when` in x.
     posed.start.assign(posed.unknowns.size() + posed.scalars.size(), graph.constant(0));
@@ -241,7 +239,11 @@ class Charted final : public MovingJumps {
     Phase result{std::make_shared<const Chart>(chart), model, {}};
     if (chart.fronts() > 0) model->chart = result.chart;
     model->hidden_scalars += chart.fronts();
-    // With their signs, the arguments are among the function's own switches.
+    // The arguments are as typed, whatever the chart says of the kinks in them. With their signs, they are
+    // among the function's own switches.
+    const Thresholds none;
+    std::vector<Node> arguments(list.size());
+    std::ranges::transform(thresholds_.arguments, arguments.begin(), Rewriter(graph, none, chart, first_scalar()));
     for (std::size_t j = 0; j < list.size(); ++j) arguments.push_back(graph.apply(Op::sign, arguments[j]));
     result.arguments = quantities(graph, arguments, *result.model);
     return result;

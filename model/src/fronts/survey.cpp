@@ -23,7 +23,7 @@ constexpr double bulk_share = 0.1;
 constexpr double window_scale = 10;
 /// A zone on the wrong side is urgent at a depth of 1. From this share on, it changes with any other.
 constexpr double ripe = 0.5;
-/// A region vanishes once its argument is nowhere deeper than this.
+/// A region vanishes once its depth is this share of 1, or of the most that it has had if that is less.
 constexpr double faded = 0.2;
 /// Beside a new front a latent jump is past its level by a slack or so, for a moment. This depth is no such.
 constexpr double mushy_depth = 4;
@@ -32,7 +32,7 @@ constexpr double mushy_depth = 4;
 constexpr double thin_share = 0.1;
 /// A thinner one than this share of x could not hold a mesh.
 constexpr double thinnest = 1e-10;
-/// It vanishes at this share of either width, its first or the thin one.
+/// It vanishes at this share of either width, its largest or the thin one.
 constexpr double vanished_share = 0.25;
 /// An argument below this share of its terms is zero but for rounding.
 constexpr double rounding = 256 * std::numeric_limits<double>::epsilon();
@@ -66,13 +66,13 @@ std::vector<double> allowed_errors(const Shape& shape, const Values& values, int
 }  // namespace
 
 Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& instant,
-               const Precision& precision, std::span<const double> widths)
+               const Precision& precision, std::span<const double> largest)
     : jumps_(jumps),
       chart_(*phase.chart),
       thin_(std::max(thin_share * precision.tolerance * (phase.model->domain.to - phase.model->domain.from),
  thinnest * std::max(-phase.model->domain.from, phase.model->domain.to))),
       widths_(geometry(chart_, instant.value.pieces()).widths),
-      first_widths_(widths.begin(), widths.end()) {
+      largest_(largest.begin(), largest.end()) {
   const Function& arguments = *phase.arguments.function;
   const auto segments = smooth_segments(arguments, instant);
   std::vector<double> x;
@@ -83,10 +83,10 @@ Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& inst
   const Values values = evaluate(arguments, x, *phase.arguments.host, instant, true);
   for (int j = 0; j < std::ssize(jumps.list); ++j) {
     const auto& argument = values.outputs[j];
-    double largest = 0;
-    for (const double value : argument) largest = std::fmax(largest, std::abs(value));
+    double most = 0;
+    for (const double value : argument) most = std::fmax(most, std::abs(value));
     add_strips(j, {x, argument,
-                   jumps.list[j].known ? std::vector(x.size(), precision.tolerance * largest)
+                   jumps.list[j].known ? std::vector(x.size(), precision.tolerance * most)
                                        : allowed_errors(arguments.shape(), values, j, *phase.model, precision),
                    precision.tolerance});
   }
@@ -131,18 +131,26 @@ bool Survey::turns_at(const Strip& strip, int end) const {
          chart_.above[anchor - 1][strip.jump] != chart_.above[anchor][strip.jump];
 }
 
+double Survey::size(const Strip& strip) const {
+  if (jumps_.list[strip.jump].latent) return widths_[strip.region];
+  double depth = 0;
+  for (const Zone& zone : strip.zones) depth = std::max(depth, wrong(strip, zone) ? 0 : zone.depth);
+  return depth;
+}
+
+std::vector<double> Survey::sizes() const {
+  std::vector<double> found(jumps_.list.size() * chart_.regions());
+  for (const Strip& strip : strips_) found[strip.jump * chart_.regions() + strip.region] = size(strip);
+  return found;
+}
+
 /// Rises through 1 as a region beside the jump's front comes to its end.
 double Survey::vanishing(const Strip& strip) const {
   const auto own = [&](int end) { return chart_.anchors[strip.region + end].jump == strip.jump; };
-  const auto parked = [&](int end) {
-    return chart_.anchors[strip.region + end].jump == Chart::Anchor::parked && turns_at(strip, end);
-  };
-  if (!own(0) && !own(1) && !parked(0) && !parked(1)) return 0;
-  if (jumps_.list[strip.jump].latent)
-    return 2 - widths_[strip.region] / (vanished_share * std::min(thin_, first_widths_[strip.region]));
-  double depth = 0;
-  for (const Zone& zone : strip.zones) depth = std::max(depth, wrong(strip, zone) ? 0 : zone.depth);
-  return 2 - depth / faded;
+  const double largest = largest_.empty() ? 0 : largest_[strip.jump * chart_.regions() + strip.region];
+  if ((!own(0) && !own(1)) || !(largest > 0)) return 0;
+  const bool latent = jumps_.list[strip.jump].latent;
+  return 2 - size(strip) / (latent ? vanished_share * std::min(thin_, largest) : faded * std::min(1.0, largest));
 }
 
 /// How far a latent jump is past its level at one end of a region, where a front can begin.

@@ -137,8 +137,23 @@ class Finder {
   /// What changes sign where an operation passes one of its levels.
   Node difference(Node node, double level) {
     const Term term = graph_[node];
-    return graph_.apply(Op::subtract, term.a, operands(term.op) == 2 ? term.b : graph_.constant(level));
+    const Node other = operands(term.op) == 2 ? term.b : graph_.constant(level);
+    return graph_.apply(Op::subtract, unclamped(term.a, other), unclamped(other, term.a));
   }
+
+  /// An expression without the bounds that do not keep it from passing a level: min(max(a, 0), 1) passes 1
+  /// where a does.
+  Node unclamped(Node node, Node level) {
+    while (graph_[level].uses == 0 && (graph_[node].op == Op::min || graph_[node].op == Op::max)) {
+      const Term term = graph_[node];
+      const auto [bound, inner] = graph_[term.a].uses == 0 ? std::pair(term.a, term.b) : std::pair(term.b, term.a);
+      const double room = (graph_[level].value - graph_[bound].value) * (term.op == Op::max ? 1 : -1);
+      if (graph_[bound].uses != 0 || !(room > 0)) break;
+      node = inner;
+    }
+    return node;
+  }
+
   Affine affine(Node expression) { return {graph_, calculus_.lower(expression)}; }
 
   Use* find(const Affine& argument) {

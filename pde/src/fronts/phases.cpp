@@ -154,7 +154,7 @@ class Phases {
     const Instant instant{std::max(state_.trajectory.time.to, schedule.window().from),
                           profile_of(pieces)};
     const Phase phase = jumps_.phase(jumps_.plain);
-    revise(Survey(jumps_, phase, instant, precision, geometry(jumps_.plain, pieces).widths).first_revisions(), true);
+    revise(Survey(jumps_, phase, instant, precision).first_revisions(), true);
   }
 
   void turn(std::vector<Revision> revisions) {

@@ -28,7 +28,6 @@ FrontWatch::FrontWatch(const MovingJumps& jumps, Phase own, std::shared_ptr<cons
       typed(std::move(model)),
       jumps_(jumps),
       tolerance_(tolerance),
-      first_widths_(geometry(*phase.chart, first).widths),
       first_scalars_(first.scalars) {}
 
 Survey FrontWatch::survey(Piecewise solution, Piecewise rate, double t) const {
@@ -38,13 +37,19 @@ Survey FrontWatch::survey(Piecewise solution, Piecewise rate, double t) const {
     precision.errors[i] = context.tolerances[i] * std::max(precision.errors[i], context.scales[i]);
   const Instant instant{std::clamp(t, context.window.from, context.window.to), profile_of(std::move(solution)),
                         rate.mesh.empty() ? Profile() : profile_of(std::move(rate))};
-  return {jumps_, phase, instant, precision, first_widths_};
+  return {jumps_, phase, instant, precision, largest_};
 }
 
 Survey FrontWatch::survey(const Span& span, double t) const {
   const bool rates = std::ranges::any_of(phase.arguments.function->shape().inputs, &Input::dt);
   return survey(interpolate_on_chart(span, *phase.model, t),
                 rates ? interpolate_on_chart(span, *phase.model, t, true) : Piecewise(), span.origin + t);
+}
+
+void FrontWatch::remember(const Survey& found) {
+  const auto sizes = found.sizes();
+  largest_.resize(sizes.size());
+  std::ranges::transform(sizes, largest_, largest_.begin(), std::ranges::max);
 }
 
 void FrontWatch::end(const Survey& found) {
@@ -66,6 +71,7 @@ bool FrontWatch::ends_after(const Span& span) {
   const Survey found = survey(span, span.levels.front()->t);
   const bool parked = std::ranges::count(phase.chart->anchors, Chart::Anchor::parked, &Chart::Anchor::jump) > 0;
   if (parked || found.urgency() >= 1) end(found);
+  remember(found);
   return ended;
 }
 
@@ -129,8 +135,10 @@ bool FrontWatch::ends_in(Span& span) {
   std::vector<double> times = suspect_times(span);
   times.push_back(span.levels.front()->t);
   for (double fits = span.from; double t : times) {
-    double urgency = survey(span, t).urgency();
+    const Survey found = survey(span, t);
+    double urgency = found.urgency();
     if (!(urgency >= 1)) {
+      remember(found);
       fits = t;
       continue;
     }

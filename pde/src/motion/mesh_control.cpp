@@ -81,6 +81,23 @@ std::vector<double> MeshControl::first_mesh() const {
   return mesh;
 }
 
+// What an interval cannot resolve moves a front by a share of its width. So beside a thin region the mesh is as
+// fine as that region, however little the solution varies there.
+void MeshControl::cap_at_fronts() {
+  if (!model_.chart) return;
+  const auto& anchors = model_.chart->anchors;
+  const auto widths = geometry(*model_.chart, history_[0].level->pieces).widths;
+  selector_.caps.resize(feature_caps_);
+  for (int a = 1; a < model_.chart->regions(); ++a) {
+    const int wide = widths[a] > widths[a - 1] ? a : a - 1;
+    const double ratio = std::abs(widths[2 * a - 1 - wide] / widths[wide]);
+    if (!anchors[a].is_front() || ratio > widest_share) continue;
+    const double place = anchors[a].place;
+    const double width = std::max(ratio * (anchors[wide + 1].place - anchors[wide].place), least_width(place, 0));
+    selector_.caps.push_back(wide == a ? Cap{place, place + width / 2, width} : Cap{place - width / 2, place, width});
+  }
+}
+
 // Where the equations have a feature the mesh stays fine, even while the solution shows nothing of it.
 void MeshControl::watch(Range time) {
   if (!context_.options.mesh.empty()) return;
@@ -89,6 +106,8 @@ void MeshControl::watch(Range time) {
   for (const MovingFeature& feature : model_.moving_features) {
     if (feature.t >= time.from && feature.t <= time.to) selector_.caps.push_back(resolving(feature.x));
   }
+  feature_caps_ = selector_.caps.size();
+  cap_at_fronts();
   if (history_.known() == 0 || selector_.excess(history_.mesh()) <= 2) return;
   make_planned(selector_.plan(history_.mesh()));
   take_lines(history_.mesh(), history_.velocity(), 0);
@@ -161,7 +180,8 @@ void MeshControl::take_lines(std::span<const double> mesh, std::span<const doubl
 void MeshControl::accept(const StepErrors& errors, int levels) {
   const bool review = context_.state.age % review_interval == 1;
   const bool squeezed = history_.longest_step() < context_.state.step / (context_.fixed_step() ? 1 : 2);
-  const bool remesh = errors.space > 1 || squeezed || (review && wasteful());
+  cap_at_fronts();
+  const bool remesh = errors.space > 1 || (model_.chart && selector_.excess(history_.mesh()) > 2) || squeezed || (review && wasteful());
   const bool turn = motion_ && (remesh || review || motion_->watchful()) &&
                     motion_->choose(levels, remesh, context_.state.step);
   const std::vector<double>& velocity = turn ? motion_->velocity() : history_.velocity();

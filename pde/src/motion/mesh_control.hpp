@@ -49,6 +49,7 @@ class MeshControl {
  private:
   [[nodiscard]] MeshGoal goal() const;
   [[nodiscard]] bool wasteful();
+  void cap_at_fronts();
   void make_planned(double intervals);
   void take_lines(std::span<const double> mesh, std::span<const double> velocity, double ahead);
 
@@ -63,6 +64,7 @@ class MeshControl {
   bool odd_;  ///< See `needs_odd_counts`.
   FluxDefect flux_defect_;
   std::optional<Motion> motion_;
+  std::size_t feature_caps_ = 0;  ///< So many caps, the first, are not at fronts.
   std::vector<double> errors_, mesh_, velocity_;
 };
 

@@ -97,11 +97,17 @@ bool InitialStep::solve_resolved(double step) {
   return solve(step);
 }
 
+/// The unknowns and scalars, without those of fronts.
+int InitialStep::own_unknowns() const {
+  const auto& chart = context_.collocation.model().chart;
+  return static_cast<int>(evolving_.size()) - (chart ? chart->fronts() : 0);
+}
+
 /// Of the unknowns that evolve, as a share of their scales.
 double InitialStep::largest_change() const {
   const Collocation& collocation = context_.collocation;
   double largest = 0;
-  for (int u = 0; u < std::ssize(evolving_); ++u) {
+  for (int u = 0; u < own_unknowns(); ++u) {
     if (!evolving_[u]) continue;
     const double apart =
         collocation.distance(context_.next.samples.data(), context_.history[0].samples.data(), u);
@@ -117,9 +123,8 @@ double InitialStep::mean_change() const {
   const double* before = context_.history[0].samples.data();
   const double length = collocation.mesh().back() - collocation.mesh().front();
   const auto stretches = collocation.stretches(now);
-  const Chart* chart = collocation.model().chart.get();
   double largest = 0;
-  for (int u = 0; u < std::ssize(evolving_) - (chart != nullptr ? chart->fronts() : 0); ++u) {
+  for (int u = 0; u < own_unknowns(); ++u) {
     if (!evolving_[u] || collocation.measure.scales[u] == 0) continue;
     double mean = u < collocation.model().size()
                       ? 0

@@ -33,6 +33,7 @@ class InitialStep {
   [[nodiscard]] bool tangled() const;
   bool solve(double step);
   bool solve_resolved(double step);
+  [[nodiscard]] int own_unknowns() const;
   [[nodiscard]] double largest_change() const;
   [[nodiscard]] double mean_change() const;
 
