@@ -23,8 +23,12 @@ constexpr double bulk_share = 0.1;
 constexpr double window_scale = 10;
 /// A zone on the wrong side is urgent at a depth of 1. From this share on, it changes with any other.
 constexpr double ripe = 0.5;
-/// A region vanishes once its depth is this share of 1, or of the most that it has had if that is less.
+/// A region vanishes once its argument is nowhere deeper than this...
 constexpr double faded = 0.2;
+/// ...if it has been this deep. A new one may flatten out as it grows...
+constexpr double grown = 10;
+/// ...so it must also shrink to this share of its largest width.
+constexpr double shrunk = 0.1;
 /// Beside a new front a latent jump is past its level by a slack or so, for a moment. This depth is no such.
 constexpr double mushy_depth = 4;
 /// A latent jump's new region has this share of the tolerance of the domain's length, at most. It gets
@@ -66,13 +70,13 @@ std::vector<double> allowed_errors(const Shape& shape, const Values& values, int
 }  // namespace
 
 Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& instant,
-               const Precision& precision, std::span<const double> largest)
+               const Precision& precision, std::vector<Size> largest)
     : jumps_(jumps),
       chart_(*phase.chart),
       thin_(std::max(thin_share * precision.tolerance * (phase.model->domain.to - phase.model->domain.from),
  thinnest * std::max(-phase.model->domain.from, phase.model->domain.to))),
       widths_(geometry(chart_, instant.value.pieces()).widths),
-      largest_(largest.begin(), largest.end()) {
+      largest_(std::move(largest)) {
   const Function& arguments = *phase.arguments.function;
   const auto segments = smooth_segments(arguments, instant);
   std::vector<double> x;
@@ -131,26 +135,30 @@ bool Survey::turns_at(const Strip& strip, int end) const {
          chart_.above[anchor - 1][strip.jump] != chart_.above[anchor][strip.jump];
 }
 
-double Survey::size(const Strip& strip) const {
-  if (jumps_.list[strip.jump].latent) return widths_[strip.region];
-  double depth = 0;
-  for (const Zone& zone : strip.zones) depth = std::max(depth, wrong(strip, zone) ? 0 : zone.depth);
-  return depth;
+Survey::Size Survey::size(const Strip& strip) const {
+  Size found{widths_[strip.region]};
+  for (const Zone& zone : strip.zones) found.depth = std::max(found.depth, wrong(strip, zone) ? 0 : zone.depth);
+  return found;
 }
 
-std::vector<double> Survey::sizes() const {
-  std::vector<double> found(jumps_.list.size() * chart_.regions());
-  for (const Strip& strip : strips_) found[strip.jump * chart_.regions() + strip.region] = size(strip);
+std::vector<Survey::Size> Survey::largest() const {
+  std::vector<Size> found = largest_;
+  found.resize(jumps_.list.size() * chart_.regions());
+  for (const Strip& strip : strips_) {
+    Size& most = found[strip.jump * chart_.regions() + strip.region];
+    most = {std::max(most.width, size(strip).width), std::max(most.depth, size(strip).depth)};
+  }
   return found;
 }
 
 /// Rises through 1 as a region beside the jump's front comes to its end.
 double Survey::vanishing(const Strip& strip) const {
   const auto own = [&](int end) { return chart_.anchors[strip.region + end].jump == strip.jump; };
-  const double largest = largest_.empty() ? 0 : largest_[strip.jump * chart_.regions() + strip.region];
-  if ((!own(0) && !own(1)) || !(largest > 0)) return 0;
-  const bool latent = jumps_.list[strip.jump].latent;
-  return 2 - size(strip) / (latent ? vanished_share * std::min(thin_, largest) : faded * std::min(1.0, largest));
+  if ((!own(0) && !own(1)) || largest_.empty()) return 0;
+  const Size most = largest_[strip.jump * chart_.regions() + strip.region];
+  const auto [width, depth] = size(strip);
+  if (jumps_.list[strip.jump].latent) return 2 - width / (vanished_share * std::min(thin_, most.width));
+  return 2 - std::max(depth / faded, most.depth < grown ? width / (shrunk * most.width) : 0);
 }
 
 /// How far a latent jump is past its level at one end of a region, where a front can begin.

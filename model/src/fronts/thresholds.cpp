@@ -202,7 +202,7 @@ class Finder {
     for (const Node part : graph_.parts(lowered)) {
       if (steps(graph_[part].op) && moves(graph_[part].uses) && levels(part).size() <= most_corners &&
           obstacle(part).empty() && jumps_at(lowered, part))
-        mark(part, [](Use& /*use*/) {});
+        mark(part, [&](Use& use) { use.bare |= graph_[derivative].op == Op::dt && !use.under_dt; });
     }
   }
 

@@ -46,12 +46,6 @@ Survey FrontWatch::survey(const Span& span, double t) const {
                 rates ? interpolate_on_chart(span, *phase.model, t, true) : Piecewise(), span.origin + t);
 }
 
-void FrontWatch::remember(const Survey& found) {
-  const auto sizes = found.sizes();
-  largest_.resize(sizes.size());
-  std::ranges::transform(sizes, largest_, largest_.begin(), std::ranges::max);
-}
-
 void FrontWatch::end(const Survey& found) {
   ended = true;
   mushy = found.mushy();
@@ -71,7 +65,7 @@ bool FrontWatch::ends_after(const Span& span) {
   const Survey found = survey(span, span.levels.front()->t);
   const bool parked = std::ranges::count(phase.chart->anchors, Chart::Anchor::parked, &Chart::Anchor::jump) > 0;
   if (parked || found.urgency() >= 1) end(found);
-  remember(found);
+  largest_ = found.largest();
   return ended;
 }
 
@@ -138,7 +132,7 @@ bool FrontWatch::ends_in(Span& span) {
     const Survey found = survey(span, t);
     double urgency = found.urgency();
     if (!(urgency >= 1)) {
-      remember(found);
+      largest_ = found.largest();
       fits = t;
       continue;
     }

@@ -42,12 +42,11 @@ class FrontWatch {
   [[nodiscard]] Survey survey(Piecewise solution, Piecewise rate, double t) const;
   [[nodiscard]] Survey survey(const Span& span, double t) const;
   [[nodiscard]] std::vector<double> suspect_times(const Span& span) const;
-  void remember(const Survey& found);
   void end(const Survey& found);
 
   const MovingJumps& jumps_;
   double tolerance_;
-  std::vector<double> largest_;  ///< See Survey.
+  std::vector<Survey::Size> largest_;
   std::vector<double> first_scalars_;
 };
 

@@ -17,7 +17,7 @@ struct MovingJump {
   /// It stands under dt(), and its argument reads the solution and varies in x. Like latent heat, it lets no
   /// place change sides but by the passing of a front.
   bool latent = false;
-  bool bare = false;          ///< It also stands outside dx() and dt().
+  bool bare = false;          ///< It also stands outside dx() and dt(), or in a capacity.
   bool known = false;         ///< Its argument reads no unknown.
   bool uniform = false;       ///< Its argument does not vary in x. It stands under dt().
   double gap = HUGE_VAL;      ///< From its level to the next of the same quantity: the width of a window.

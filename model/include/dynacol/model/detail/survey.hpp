@@ -24,13 +24,18 @@ struct Precision {
 /// the wrong side by a *slack*, which goes with the tolerance, so that noise makes no fronts.
 class Survey {
  public:
-  /// The solution is on the phase's chart. `largest` has the greatest `sizes` that earlier surveys of the phase
-  /// have found, or is empty.
-  Survey(const MovingJumps& jumps, const Phase& phase, const Instant& instant, const Precision& precision,
-         std::span<const double> largest = {});
+  /// Of a region, for one jump. A region vanishes as it loses its size.
+  struct Size {
+    double width = 0;
+    double depth = 0;
+  };
 
-  /// A region vanishes as it loses its size, for each jump: its width if that is latent, or else its depth.
-  [[nodiscard]] std::vector<double> sizes() const;
+  /// The solution is on the phase's chart. `largest` is what the surveys before it have left there.
+  Survey(const MovingJumps& jumps, const Phase& phase, const Instant& instant, const Precision& precision,
+         std::vector<Size> largest = {});
+
+  /// The largest sizes so far in the phase, for the next survey.
+  [[nodiscard]] std::vector<Size> largest() const;
   /// From 1 on, the chart must change. It grows without leaps, so a step can be cut where it is near 1.
   [[nodiscard]] double urgency() const;
   /// What must change, or soon would.
@@ -75,7 +80,7 @@ class Survey {
     return zone.above != chart_.above[strip.region][strip.jump];
   }
   [[nodiscard]] bool turns_at(const Strip& strip, int end) const;
-  [[nodiscard]] double size(const Strip& strip) const;
+  [[nodiscard]] Size size(const Strip& strip) const;
   [[nodiscard]] double vanishing(const Strip& strip) const;
   [[nodiscard]] double seed_depth(const Strip& strip, int end) const;
   [[nodiscard]] double wrong_depth(const Strip& strip) const;
@@ -87,7 +92,7 @@ class Survey {
   const Chart& chart_;
   double thin_;  ///< A width that holds too little to matter.
   std::vector<double> widths_;
-  std::vector<double> largest_;
+  std::vector<Size> largest_;
   std::vector<Strip> strips_;  ///< By jump, then by region.
 };
 
