@@ -33,12 +33,15 @@ void Integrator::step() {
   if (std::isfinite(errors.time)) errors.space = mesh_.estimate(next_.level->pieces, corrector_.allowances());
   if (errors.acceptable()) errors.safe_share = passage_.safe_share(stepper_->levels());
   if (errors.acceptable()) errors.space = std::max(errors.space, mesh_.add_skipped_features());
-  if (getenv("TR")) fmt::print(stderr,"t {:.12g} h {:.2e} o {} et {:.2e} es {:.2e} safe {:.3f} n {} mv {} sc {:.2e} g {:.2e} s {:.4e} {}\n", from+corrector_.origin,t-from,step_state_.order,errors.time,errors.space,errors.safe_share,history_.mesh().size()-1,history_.moves(),collocation_.measure.scales[0],carried_.growth.rate(),history_[0].level->pieces.scalars.empty()?0:history_[0].level->pieces.scalars.back(),errors.acceptable()?"":"REJ"); //TRACE
+  if (getenv("TR")) fmt::print(stderr,"t {:.12g} h {:.2e} o {} et {:.2e} es {:.2e} safe {:.3f} n {} mv {} sc {:.2e} g {:.2e} s {:.4e} c {:.1e} {:.1e} {}\n", from+corrector_.origin,t-from,step_state_.order,errors.time,errors.space,errors.safe_share,history_.mesh().size()-1,history_.moves(),collocation_.measure.scales[0],carried_.growth.rate(),history_[0].level->pieces.scalars.empty()?0:history_[0].level->pieces.scalars.back(),carried_.on()?collocation_.magnitude(history_[0].correction.data(),0):0,history_[0].level->correction.scalars.empty()?0:history_[0].level->correction.scalars.back(),errors.acceptable()?"":"REJ"); //TRACE
 
   if (errors.acceptable()) {
     Span& span = new_span();
     span.error = errors.time * options_.tolerance;
     control_->accept(t - from, errors, stepper_->accept(errors.time, span));
+    // This reads the last evaluation, which a new mesh would end.
+    if (Excursion& worst = trajectory_.excursion; const double size = carried_.excursion(span.end() - time_.from))
+      worst = {std::max(worst.size, size), worst.size > 0 ? worst.since : span.begin()};
     safeguards_.accept();
     mesh_.accept(errors, static_cast<int>(span.levels.size()));
     record(span, false);
@@ -72,7 +75,7 @@ FrontWatch& Integrator::watch() {
 /// Whether the chart must change in a step, which is then cut short. What lay beyond sets no scale.
 bool Integrator::ends_phase(Span& span, bool initial) {
   if (watch_ == nullptr) return false;
-  const bool ends = initial ? watch().ends_after(span) : watch().ends_in(span);
+  const bool ends = initial ? watch().ends_after(span, initial_step_.made_consistent()) : watch().ends_in(span);
   const Piecewise& last = span.levels.front()->pieces;
   auto& reached = corrector_.reached;
   if (ends) std::ranges::transform(reached, magnitudes(last), reached.begin(), std::ranges::max);
@@ -94,8 +97,6 @@ void Integrator::record(Span& span, bool initial) {
   const bool at_stop = span.levels.front()->t == stop();
   const auto wanted = std::ranges::upper_bound(trajectory_.times, trajectory_.time.to);
   const double t = trajectory_.time.to = at_stop ? schedule_.stop() : std::min(span.end(), schedule_.stop());
-  if (Excursion& worst = trajectory_.excursion; const double size = carried_.excursion(t - time_.from))
-    worst = {std::max(worst.size, size), worst.size > 0 ? worst.since : span.begin()};
   keep_last_ = options_.keep_steps || trajectory_.times.empty() || statistics.steps == 1 ||
                (wanted != trajectory_.times.end() && *wanted <= t);
   if (turns) {

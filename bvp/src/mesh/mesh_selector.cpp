@@ -61,6 +61,14 @@ double MeshSelector::plan(std::span<const double> mesh, std::span<const double> 
     if (cap.from == cap.to && j > 0) --j;
     for (; j < widths_.size() && cuts_[j] < cap.to; ++j) widths_[j] = std::min(widths_[j], cap.width);
   }
+  // The wanted width is linear between two cuts. Between narrow neighbours it needs a cut at which to peak.
+  constexpr double far_wider = 16;
+  for (std::size_t j = 1; j + 1 < widths_.size(); ++j) {
+    const double own = std::min(widths_[j], cuts_[j + 1] - cuts_[j]);
+    if (own < far_wider * std::max(widths_[j - 1], widths_[j + 1])) continue;
+    cuts_.insert(cuts_.begin() + static_cast<std::ptrdiff_t>(j) + 1, (cuts_[j] + cuts_[j + 1]) / 2);
+    widths_.insert(widths_.begin() + static_cast<std::ptrdiff_t>(j), double{widths_[j]});
+  }
   const double count = mesher_.plan(cuts_, widths_);
   return std::isnan(count) ? HUGE_VAL : count;
 }

@@ -47,7 +47,8 @@ class Reviser {
     choose_anchors(park);
     place_anchors();
     carry_correction();
-    ChartedSolution next{std::move(chart_), std::move(old_.pieces), std::move(old_.correction)};
+    auto begun = new_regions(placed);
+    ChartedSolution next{std::move(chart_), std::move(old_.pieces), std::move(old_.correction), {}, std::move(begun)};
     for (const double hint : old_.hints) next.hints.push_back(along(knots_, images_, hint));
     const auto anchors = next.chart.places();
     const auto finish = [&](Piecewise& pieces, const std::vector<double>& own) {
@@ -121,6 +122,20 @@ class Reviser {
       knot_of_.push_back(k);
       if (k < above_.size()) chart_.above.push_back(above_[k]);
     }
+  }
+
+  [[nodiscard]] std::vector<int> new_regions(std::span<const Revision> revisions) const {
+    std::vector<int> found;
+    for (int r = 0; r < chart_.regions(); ++r) {
+      const auto made = [&](const Revision& revision) {
+        const MovingJump& jump = jumps_.list[revision.jump];
+        return revision.range.from == knots_[knot_of_[r]] && revision.range.to == knots_[knot_of_[r + 1]] &&
+               !jump.latent && !jump.known &&
+               (chart_.anchors[r].jump == revision.jump || chart_.anchors[r + 1].jump == revision.jump);
+      };
+      if (std::ranges::any_of(revisions, made)) found.push_back(r);
+    }
+    return found;
   }
 
   [[nodiscard]] double width(int region) const {

@@ -23,6 +23,13 @@ constexpr double noise = 1e-6;
 
 }  // namespace
 
+// What a front does to the equations goes with its region's width, however small that is.
+double ModeSearch::scale_of(int which) const {
+  const Model& model = collocation_.model();
+  const bool front = model.chart && which >= std::ssize(corrector_.evolves) - model.chart->fronts();
+  return front ? corrector_.newton().sizes()[which] : collocation_.measure.scales[which];
+}
+
 // The mean square of the unknowns that evolve, each against its scale. In that norm diffusion is symmetric.
 void ModeSearch::set_weights() {
   const Blocks& blocks = collocation_.blocks();
@@ -30,7 +37,7 @@ void ModeSearch::set_weights() {
   const double length = collocation_.mesh().back() - collocation_.mesh().front();
   weights_.assign(collocation_.size(), 0);
   for (int u = 0; u < std::ssize(corrector_.evolves); ++u) {
-    const double scale = collocation_.measure.scales[u];
+    const double scale = scale_of(u);
     if (!corrector_.evolves[u] || corrector_.reached[u] == 0 || !(scale > 1e-150)) continue;
     if (u >= unknowns) weights_[collocation_.tail() + u - unknowns] = 1 / (scale * scale);
     for (int q = 0; u < unknowns && q < collocation_.points(); ++q) {
@@ -63,7 +70,7 @@ void ModeSearch::set_start(double* start) const {
   const int unknowns = collocation_.model().size();
   for (int u = 0; u < std::ssize(corrector_.evolves); ++u) {
     const std::size_t first = u < unknowns ? collocation_.row(u) : collocation_.tail() + u - unknowns;
-    const double scale = weights_[first] > 0 ? collocation_.measure.scales[u] : 0;
+    const double scale = weights_[first] > 0 ? scale_of(u) : 0;
     const double smooth = 1 + draw();
     for (std::size_t p = 0; p < (u < unknowns ? collocation_.row_size() : 1); ++p)
       start[first + p] = scale * (smooth + roughness * draw());

@@ -19,6 +19,7 @@ class ModeSearch {
   [[nodiscard]] std::complex<double> fastest(double least_rate, Range sizes);
 
  private:
+  [[nodiscard]] double scale_of(int which) const;
   void set_weights();
   void set_start(double* start) const;
   [[nodiscard]] double dot(const double* a, const double* b) const;

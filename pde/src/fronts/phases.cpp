@@ -4,6 +4,7 @@
 #include "phases.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/core.h> //TRACE
 #include "integrator.hpp"
@@ -66,6 +67,11 @@ class Phases {
         throw InputError("it switches back and forth without end");
       Phase phase = jumps_.phase(*state_.chart);
       phase.model = with_hints(phase.model);
+      if (!new_regions_.empty()) {
+        auto level = std::make_shared<Level>(*state_.levels.front());
+        fit_new_regions(*phase.model, std::exchange(new_regions_, {}), state_.origin, level->pieces);
+        state_.levels = {std::move(level)};
+      }
       FrontWatch watch(jumps_, std::move(phase), model_, state_.levels.front()->pieces, options_.tolerance);
       watch.set_floors(state_.floors);
       if (getenv("TR")) { fmt::print(stderr, "PHASE t {:.12g}", state_.trajectory.time.to); auto g = geometry(*state_.chart, state_.levels.front()->pieces); for (int r = 0; r < state_.chart->regions(); ++r) { fmt::print(stderr, " [{:.3e} ", g.widths[r]); for (bool b : state_.chart->above[r]) fmt::print(stderr, "{:d}", b); fmt::print(stderr, "] {}", state_.chart->anchors[r+1].jump); } fmt::print(stderr, "\n"); } //TRACE
@@ -130,6 +136,7 @@ class Phases {
     state_.levels = {std::make_shared<const Level>(Level{0, std::move(next.pieces), std::move(next.correction)})};
     state_.chart = std::make_shared<const Chart>(std::move(next.chart));
     hints_ = std::move(next.hints);
+    new_regions_ = std::move(next.new_regions);
   }
 
   void revise(std::span<const Revision> revisions, bool first) {
@@ -218,6 +225,7 @@ class Phases {
   double tightening_;
   State state_;
   std::vector<double> hints_;  // The model's, on the chart, until a step has smoothed the initial values.
+  std::vector<int> new_regions_;
   std::vector<std::string> warnings_;
   bool observing_ = false;  // What the user's observer throws is no obstacle to a front.
 };

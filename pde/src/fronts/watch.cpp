@@ -61,10 +61,10 @@ bool FrontWatch::refuses(const Piecewise& solution, double t) {
   return ended = !revisions.empty();
 }
 
-bool FrontWatch::ends_after(const Span& span) {
+bool FrontWatch::ends_after(const Span& span, bool rough) {
   const Survey found = survey(span, span.levels.front()->t);
   const bool parked = std::ranges::count(phase.chart->anchors, Chart::Anchor::parked, &Chart::Anchor::jump) > 0;
-  if (parked || found.urgency() >= 1) end(found);
+  if (parked || (found.urgency() >= 1 && (!rough || !phase.model->chart || found.overreach() > 0))) end(found);
   largest_ = found.largest();
   return ended;
 }

@@ -24,8 +24,8 @@ class FrontWatch {
   [[nodiscard]] double overreach(const Piecewise& solution, double t) const;
   /// Whether such a step must be taken anew on another chart.
   [[nodiscard]] bool refuses(const Piecewise& solution, double t);
-  /// Whether the phase ends with an initial step.
-  [[nodiscard]] bool ends_after(const Span& span);
+  /// Whether the phase ends with an initial step. One that is `rough` has only made the solution consistent.
+  [[nodiscard]] bool ends_after(const Span& span, bool rough);
   /// Whether it ends within any other step. If so, the step is cut short there.
   [[nodiscard]] bool ends_in(Span& span);
   /// Sets the least scales of the fronts' scalars, which are the last.

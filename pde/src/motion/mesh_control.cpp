@@ -158,8 +158,9 @@ bool MeshControl::wasteful() {
   // The count without grading is cheap, and too low.
   double needed = 0;
   for (const double error : errors_) needed += 1 / MeshSelector::widening(error, goal());
-  return needed <= enough * enough * count &&
-         selector_.plan(history_.mesh(), errors_, goal()) <= enough * count;
+  if (needed > enough * enough * count) return false;
+  // A mesh that was graded towards a thin region can shed only a few intervals at a time.
+  return selector_.plan(history_.mesh(), errors_, goal()) <= (model_.chart ? count - 2 : enough * count);
 }
 
 // Gives the history the mesh last made. It replaces `mesh`, which lies `ahead` of the history's time on lines

@@ -102,12 +102,17 @@ struct ChartedSolution {
   Piecewise pieces;
   Piecewise correction = {};       ///< On the same mesh; one with no mesh is zero.
   std::vector<double> hints = {};  ///< Mesh points at which the pieces may jump.
+  std::vector<int> new_regions = {};  ///< Those that have just begun beside a front that is free to leap.
 };
 
 /// The same solution on the chart that these revisions give. With `park`, fronts stand still unless they are
 /// latent or known. Throws InputError, with the jump's obstacle, if one that is needed cannot be had.
 [[nodiscard]] ChartedSolution revised(const MovingJumps& jumps, ChartedSolution old,
                                       std::span<const Revision> revisions, bool park);
+
+/// Gives new regions the slopes that their fronts' conditions ask for, where that breaks no other condition.
+/// The model is that of the pieces' chart.
+void fit_new_regions(const Model& model, std::span<const int> regions, double t, Piecewise& pieces);
 
 /// A mesh to go on with: that of the pieces, without the slivers that new fronts have cut off.
 [[nodiscard]] std::vector<double> tidy_mesh(const ChartedSolution& solution);
