@@ -26,7 +26,7 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       corrector_(collocation_, history_, options.step > 0),
       carried_(collocation_, history_, corrector_, time, tightening),
       context_{options, collocation_, history_, corrector_, carried_, next_, step_state_},
-      safeguards_(context_, time.to - time.from, outcome_.warnings),
+      safeguards_(context_, *trajectory_.model, time.to - time.from, outcome_.warnings),
       mesh_(context_, safeguards_.degeneracy, outcome_.statistics),
       initial_step_(context_, mesh_, time.to),
       schedule_(*model, time),
@@ -123,6 +123,7 @@ void Integrator::resume(const State& state) {
   corrector_.floors = state.floors;
   std::ranges::transform(state.scales, state.floors, collocation_.measure.scales.begin(), std::ranges::max);
   step_state_ = state.stepping;
+  if (!state.capacities.empty()) safeguards_.capacity.least = state.capacities;
   std::for_each(state.levels.rbegin(), state.levels.rend(),
                 [&](const auto& level) { history_.push(*level); });
   history_.set_lines(state.mesh, collocation_.moving() ? state.velocity : std::vector<double>());
@@ -245,6 +246,7 @@ std::shared_ptr<const State> Integrator::state(Trajectory trajectory) const {
   state.tolerance =
       std::max(options_.tolerance, options_.resume.state ? options_.resume.state->tolerance : 0);
   state.tightening = tightening_;
+  state.capacities = safeguards_.capacity.least;
   if (watch_ != nullptr) state.chart = watch_->phase.chart;
   state.corrected = carried_.on() && (!options_.resume.state || options_.resume.state->corrected);
   return std::make_shared<const State>(std::move(state));

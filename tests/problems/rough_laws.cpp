@@ -262,12 +262,14 @@ RoughOutcome solve_rough(const RoughProblem& drawn) {
   } else if (const auto solution = bvp::solve(parsed.bvp(), {.tolerance = drawn.tolerance}); take(solution)) {
     profiles.emplace_back(0, solution);
   }
-  constexpr int cells = 40;
+  constexpr int cells = 60;
   std::vector<std::pair<double, double>> values;
   double scale = 0;
   for (const auto& [t, profile] : profiles) {
     for (int i = 0; i <= cells; ++i) {
-      values.emplace_back(profile.value(0, 1.0 * i / cells), drawn.truth(1.0 * i / cells, t));
+      // Closer together near the ends, where layers begin.
+      const double x = (1 - std::cos(pi * i / cells)) / 2;
+      values.emplace_back(profile.value(0, x), drawn.truth(x, t));
       scale = std::max(scale, std::abs(values.back().second));
     }
   }

@@ -184,8 +184,8 @@ void Degeneracy::amend(bool jacobian) {
     const LeadingTerms& terms = unknown.terms;
     if (jacobian) {
       choose(unknown);
-      collocation_.measure.tolerances[terms.unknown] =
-          unknown.tolerance / (degenerate(terms.unknown) ? resolving : 1);
+      const double strictness = degenerate(terms.unknown) ? resolving : 1;
+      collocation_.measure.tolerances[terms.unknown] *= std::exchange(unknown.strictness, strictness) / strictness;
     }
     if (unknown.peak == 0) continue;
     add(unknown, collocation_.input(shape.entries[terms.top].input) - collocation_.row_size(), 1, jacobian);

@@ -41,6 +41,7 @@ class Degeneracy {
     std::vector<double> added = {};  ///< e at the mesh points. Between them it is linear.
     int rest = 0;                    ///< The Jacobians to come that need no look.
     bool has_had_corner = false;
+    double strictness = 1;  ///< That its tolerance has been divided by.
   };
   void amend(bool jacobian);
   void add(const Diffusing& unknown, const double* slope, double sign, bool jacobian);

@@ -25,16 +25,23 @@ bool Safeguards::lean_upwind() {
   return changed;
 }
 
-Safeguards::Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings)
+Safeguards::Safeguards(const StepContext& context, const Model& typed, double duration, std::vector<std::string>& warnings)
     : degeneracy(context.collocation, duration, warnings),
+      capacity(context.collocation, typed),
       context_(context),
       odd_(decoupled(context.collocation, {1, 3})) {
   context.carried.regularisations.emplace_back([this](const double* samples) { degeneracy.undo(samples); });
 }
 
+void Safeguards::start() {
+  capacity.look(context_.history[0].samples.data());
+  lean_upwind();
+}
+
 void Safeguards::accept() {
   LevelHistory& history = context_.history;
   degeneracy.accept();
+  capacity.look(history[0].samples.data());
   if (lean_upwind()) history.set_lines(history.mesh(), history.velocity());
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "capacity.hpp"
 #include "degeneracy.hpp"
 #include "steppers/step_control.hpp"
 
@@ -13,15 +14,16 @@ namespace dynacol::detail {
 /// All the safeguards, as the time loop sees them.
 class Safeguards {
  public:
-  Safeguards(const StepContext& context, double duration, std::vector<std::string>& warnings);
+  Safeguards(const StepContext& context, const Model& typed, double duration, std::vector<std::string>& warnings);
 
   /// Before the first step, with the Jacobian at the newest level.
-  void start() { lean_upwind(); }
+  void start();
   void accept();
   /// After a rejection, the last of `failures` in a row.
   void reject(const StepErrors& errors, int failures);
 
   Degeneracy degeneracy;
+  Capacity capacity;
 
  private:
   bool lean_upwind();

@@ -25,7 +25,9 @@ constexpr double sixth_order_tolerance = 2e-7;
 class Bdf final : public Stepper {
  public:
   explicit Bdf(const StepContext& context) : context_(context), highest_(context.options.order) {
-    if (highest_ == 0) highest_ = context.options.tolerance < sixth_order_tolerance ? 6 : 5;
+    // A chart's motion carries the solution along, which takes the eigenvalues off the negative axis.
+    const bool sixth = context.options.tolerance < sixth_order_tolerance && !context.collocation.model().chart;
+    if (highest_ == 0) highest_ = sixth ? 6 : 5;
   }
 
   double attempt(double t) override {

@@ -82,6 +82,7 @@ void save(const Checkpoint& checkpoint, const std::string& path) {
       .set("tolerance", state.tolerance)
       .set("tightening", state.tightening)
       .set("corrected", state.corrected);
+  if (!state.capacities.empty()) file.set("capacities", state.capacities);
   if (state.chart) file.set("chart", to_document(*state.chart));
   file.set("levels", std::move(writer).list());
   write_file(path, std::move(file).sealed(checkpoint_file));
@@ -113,6 +114,7 @@ Checkpoint load_checkpoint(const std::string& path, const Problem& problem) {
                                "must be above 0 and at most 1");
     state.corrected = file["corrected"].boolean();
   }
+  if (file.has("capacities")) state.capacities = finite_numbers(file["capacities"], model->unknowns.size());
   return {std::make_shared<const State>(std::move(state))};
 }
 

@@ -92,6 +92,7 @@ struct State {
   double tolerance = 0;    ///< The loosest that any step has had.
   double tightening = 1;   ///< The steps' tolerance is this share of the one that was asked for.
   bool corrected = false;  ///< The levels' corrections have been carried from the start.
+  std::vector<double> capacities = {};  ///< See Capacity::least. Empty if they are not known.
   /// The chart that all but the trajectory is on, if the run follows moving jumps.
   std::shared_ptr<const Chart> chart = {};
 };

@@ -1,0 +1,44 @@
+// Averages each rate's coefficient over x.
+
+#include "capacity.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "corrector/corrector.hpp"
+
+namespace dynacol::detail {
+
+Capacity::Capacity(Collocation& collocation, const Model& typed)
+    : least(collocation.model().size()), collocation_(collocation), ratios_(least.size(), 1), most_(ratios_) {
+  // A capacity that rises from zero has no least. Latent heats are within this many times the sensible ones.
+  constexpr double largest_ratio = 1e3;
+  // Only a switch makes a peak.
+  if (typed.equations->switches() == nullptr) return;
+  for (const LeadingTerms& terms : collocation.pattern().leading) {
+    const double room = collocation.measure.tolerances[terms.unknown] / (100 * least_step_tolerance);
+    if (terms.rate >= 0) most_[terms.unknown] = std::clamp(room, 1.0, largest_ratio);
+  }
+}
+
+void Capacity::look(const double* solution) {
+  const Blocks& blocks = collocation_.blocks();
+  const Model& model = collocation_.model();
+  const auto stretches = model.chart ? collocation_.stretches(solution) : std::vector<double>();
+  for (int u = 0; u < model.size(); ++u) {
+    if (most_[u] == 1) continue;
+    const double* capacity = collocation_.jacobian(collocation_.pattern().leading[u].rate);
+    double sum = 0;
+    for (int q = 0; q < collocation_.points(); ++q, capacity += blocks.stride()) {
+      for (int i = 0; i < blocks.intervals(); ++i)
+        sum += blocks.shape().weights[q] * blocks.half(i) * std::abs(capacity[i] * (model.chart ? stretches[i] : 1));
+    }
+    if (!std::isnormal(sum)) continue;
+    least[u] = least[u] > 0 ? std::min(least[u], sum) : sum;
+    const double ratio = std::min(sum / least[u], most_[u]);
+    collocation_.measure.tolerances[u] *= std::exchange(ratios_[u], ratio) / ratio;
+  }
+}
+
+}  // namespace dynacol::detail
