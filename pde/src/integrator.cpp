@@ -86,7 +86,7 @@ bool Integrator::ends_phase(Span& span, bool initial) {
 void Integrator::record(Span& span, bool initial) {
   Statistics& statistics = outcome_.statistics;
   const bool turns = ends_phase(span, initial);
-  if (!turns) corrector_.accept();
+  if (!turns) corrector_.accept((span.end() - span.begin()) / (time_.to - time_.from));
   span.scales = corrector_.reached;
   ++step_state_.age;
   ++statistics.steps;

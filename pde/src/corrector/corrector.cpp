@@ -23,11 +23,18 @@ Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed
       newton_(collocation),
       fixed_step_(fixed_step),
       rounding_(floors.size()),
+      recent_(floors.size()),
       carries_jumps_(carrying_jumps(collocation.model())),
       velocities_(velocities(collocation)) {}
 
-void Corrector::accept() {
-  for (std::size_t i = 0; i < reached.size(); ++i) reached[i] = std::max(reached[i], newton_.sizes()[i]);
+// An unknown that swings through zero everywhere at once has not decayed, so a size fades no faster than this.
+void Corrector::accept(double share) {
+  constexpr double e_folds_in_a_run = 1e3;
+  const double kept = std::exp(-e_folds_in_a_run * share);
+  for (std::size_t i = 0; i < reached.size(); ++i) {
+    reached[i] = std::max(reached[i], newton_.sizes()[i]);
+    recent_[i] = std::max(kept * recent_[i], newton_.sizes()[i]);
+  }
 }
 
 void Corrector::set_stage(const Stage& stage) {
@@ -45,7 +52,7 @@ bool Corrector::converge(const Stage& stage, const NewtonPolicy& policy, Sampled
   stale_ = policy.factors == Factors::old && (timed || !model.linear());
   iterated_lines_ = history_.changes();
   for (std::size_t i = 0; i < floors.size(); ++i)
-    newton_.least_scales[i] = std::max(memory * reached[i], floors[i]);
+    newton_.least_scales[i] = std::max({memory * reached[i], recent_[i], floors[i]});
   reusable_ = newton_.converge(policy, next.samples, next.level->pieces) == Newton::Verdict::converged;
   flaw = reusable_ ? std::nullopt : newton_.record.flaw;
   return reusable_;

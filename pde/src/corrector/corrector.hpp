@@ -57,8 +57,8 @@ class Corrector {
   /// After the run: warns of each unknown whose tolerance that has loosened past the one asked for, of which the
   /// steps' is the share `tightening`.
   void warn_of_rounding(double tightening, std::vector<std::string>& warnings) const;
-  /// Counts the last solution among the scales reached.
-  void accept();
+  /// Counts the last solution among the scales reached. Its step took this share of the run.
+  void accept(double share);
 
   /// Whether factorizing costs so much more than an iteration that steps should be kept equal to spare it.
   [[nodiscard]] bool reuse_pays() const { return collocation_.model().size() > 1 && !history_.moves(); }
@@ -99,6 +99,7 @@ class Corrector {
   Newton newton_;
   bool fixed_step_;
   std::vector<double> rounding_;  ///< The largest rounding error found in each unknown and scalar.
+  std::vector<double> recent_;    ///< The size of each of late.
   std::vector<bool> carries_jumps_;
   std::vector<Velocity> velocities_;
   std::vector<Allowance> allowances_;

@@ -60,14 +60,17 @@ bool Growth::convective(int entry) {
 // Gershgorin's bound on the terms without derivatives; infinite where growth can have another source.
 double Growth::bound() {
   const Model& model = collocation_.model();
-  if (!model.scalars.empty() || feeds_back(model)) return HUGE_VAL;
+  // About a region that has just begun or is about to end, the frozen equations have modes of any speed, which
+  // are gone before they have grown. So the fronts get this many e-folds in the run.
+  constexpr double front_growth = 1e3;
+  if (!model.chart && (!model.scalars.empty() || feeds_back(model))) return HUGE_VAL;
   const Shape& shape = model.equations->shape();
   const auto& scales = collocation_.measure.scales;
-  double sum = 0;
+  double sum = model.chart ? front_growth / (time_.to - time_.from) : 0;
   for (int e = 0; e < std::ssize(shape.entries); ++e) {
     const int own = shape.entries[e].output;
     const Input& input = shape.inputs[shape.entries[e].input];
-    if (own >= model.size() || input.dt) continue;
+    if (own >= model.size() || input.dt || (model.chart && input.kind != Kind::field)) continue;
     const LeadingTerms& terms = collocation_.pattern().leading[own];
     if (input.kind != Kind::field || (input.dx > 0 && e == terms.third && terms.order > 3)) return HUGE_VAL;
     if (input.dx > 0 || scales[own] == 0) continue;
@@ -145,6 +148,7 @@ void Growth::look(double step) {
   mode_ = may_matter
               ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_})
               : 0;
+  if (collocation_.model().chart && mode_.real() > 2 * bound_) mode_ = 0;
   if (rate() == 0) exponent_ = 0;
 }
 
