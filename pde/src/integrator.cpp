@@ -44,7 +44,7 @@ void Integrator::step() {
       worst = {std::max(worst.size, size), worst.size > 0 ? worst.since : span.begin()};
     safeguards_.accept();
     mesh_.accept(errors, static_cast<int>(span.levels.size()));
-    record(span, false);
+    record(span);
   } else {
     ++outcome_.statistics.rejected_steps;
     if (std::isfinite(errors.time)) corrector_.expect_rise(t - from, corrector_.origin + t - time_.from);
@@ -73,9 +73,9 @@ FrontWatch& Integrator::watch() {
 }
 
 /// Whether the chart must change in a step, which is then cut short. What lay beyond sets no scale.
-bool Integrator::ends_phase(Span& span, bool initial) {
+bool Integrator::ends_phase(Span& span) {
   if (watch_ == nullptr) return false;
-  const bool ends = initial ? watch().ends_after(span, initial_step_.made_consistent()) : watch().ends_in(span);
+  const bool ends = watch().ends_in(span, initial_step_.made_consistent());
   const Piecewise& last = span.levels.front()->pieces;
   auto& reached = corrector_.reached;
   if (ends) std::ranges::transform(reached, magnitudes(last), reached.begin(), std::ranges::max);
@@ -83,9 +83,9 @@ bool Integrator::ends_phase(Span& span, bool initial) {
 }
 
 /// Books an accepted step, and sees whether the run ends or restarts with it.
-void Integrator::record(Span& span, bool initial) {
+void Integrator::record(Span& span) {
   Statistics& statistics = outcome_.statistics;
-  const bool turns = ends_phase(span, initial);
+  const bool turns = ends_phase(span);
   if (!turns) corrector_.accept((span.end() - span.begin()) / (time_.to - time_.from));
   span.scales = corrector_.reached;
   ++step_state_.age;

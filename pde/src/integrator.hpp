@@ -32,9 +32,9 @@ class Integrator {
   // The time loop: integrator.cpp.
   void step();
   Span& new_span();
-  void record(Span& span, bool initial);
+  void record(Span& span);
   FrontWatch& watch();
-  bool ends_phase(Span& span, bool initial);
+  bool ends_phase(Span& span);
   bool stops_in(const Span& span);
   void finish(Status status);
   [[nodiscard]] bool observe(const Span& span) const;

@@ -227,7 +227,7 @@ void Integrator::take_initial_step() {
   constexpr double first_growth = 100;
   step_state_ = {.step = first_growth * (history_.now() - span.from)};
   if (!smooth) history_.keep(1);
-  record(span, true);
+  record(span);
 }
 
 void Integrator::restart(double t) {

@@ -61,12 +61,11 @@ bool FrontWatch::refuses(const Piecewise& solution, double t) {
   return ended = !revisions.empty();
 }
 
-bool FrontWatch::ends_after(const Span& span, bool rough) {
+// Beside a front, such a step may leave wiggles that the next one smooths.
+void FrontWatch::look_after(const Span& span) {
   const Survey found = survey(span, span.levels.front()->t);
-  const bool parked = std::ranges::count(phase.chart->anchors, Chart::Anchor::parked, &Chart::Anchor::jump) > 0;
-  if (parked || (found.urgency() >= 1 && (!rough || !phase.model->chart || found.overreach() > 0))) end(found);
+  if (found.urgency() >= 1 && (!phase.model->chart || found.overreach() > 0)) end(found);
   largest_ = found.largest();
-  return ended;
 }
 
 /// The times between two crossings along a mesh line, of the longest such stretches, ascending.
@@ -125,7 +124,7 @@ std::vector<double> FrontWatch::suspect_times(const Span& span) const {
   return found;
 }
 
-bool FrontWatch::ends_in(Span& span) {
+void FrontWatch::look_within(Span& span) {
   std::vector<double> times = suspect_times(span);
   times.push_back(span.levels.front()->t);
   for (double fits = span.from; double t : times) {
@@ -145,9 +144,15 @@ bool FrontWatch::ends_in(Span& span) {
     }
     end(survey(span, t));
     cut_short(span, *phase.model, t);
-    return true;
+    return;
   }
-  return false;
+}
+
+bool FrontWatch::ends_in(Span& span, bool rough) {
+  rough ? look_after(span) : look_within(span);
+  if (!ended && std::ranges::count(phase.chart->anchors, Chart::Anchor::parked, &Chart::Anchor::jump) > 0)
+    end(survey(span, span.levels.front()->t));
+  return ended;
 }
 
 // A new latent region must not be lost in its own error.

@@ -24,10 +24,9 @@ class FrontWatch {
   [[nodiscard]] double overreach(const Piecewise& solution, double t) const;
   /// Whether such a step must be taken anew on another chart.
   [[nodiscard]] bool refuses(const Piecewise& solution, double t);
-  /// Whether the phase ends with an initial step. One that is `rough` has only made the solution consistent.
-  [[nodiscard]] bool ends_after(const Span& span, bool rough);
-  /// Whether it ends within any other step. If so, the step is cut short there.
-  [[nodiscard]] bool ends_in(Span& span);
+  /// Whether the phase ends with a step, which is cut short where it does. A `rough` step has only made the
+  /// solution consistent, and has no dense output to speak of.
+  [[nodiscard]] bool ends_in(Span& span, bool rough);
   /// Sets the least scales of the fronts' scalars, which are the last.
   void set_floors(std::span<double> floors) const;
 
@@ -42,6 +41,8 @@ class FrontWatch {
   [[nodiscard]] Survey survey(Piecewise solution, Piecewise rate, double t) const;
   [[nodiscard]] Survey survey(const Span& span, double t) const;
   [[nodiscard]] std::vector<double> suspect_times(const Span& span) const;
+  void look_after(const Span& span);
+  void look_within(Span& span);
   void end(const Survey& found);
 
   const MovingJumps& jumps_;

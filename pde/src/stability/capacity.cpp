@@ -1,4 +1,5 @@
-// Averages each rate's coefficient over x.
+// Takes the root mean square of each rate's coefficient over x. Errors gather at the edges of a peak, so the
+// plain mean would count a narrow one for too little.
 
 #include "capacity.hpp"
 
@@ -32,11 +33,12 @@ void Capacity::look(const double* solution) {
     double sum = 0;
     for (int q = 0; q < collocation_.points(); ++q, capacity += blocks.stride()) {
       for (int i = 0; i < blocks.intervals(); ++i)
-        sum += blocks.shape().weights[q] * blocks.half(i) * std::abs(capacity[i] * (model.chart ? stretches[i] : 1));
+        sum += blocks.shape().weights[q] * blocks.half(i) * capacity[i] * capacity[i] * (model.chart ? std::abs(stretches[i]) : 1);
     }
     if (!std::isnormal(sum)) continue;
-    least[u] = least[u] > 0 ? std::min(least[u], sum) : sum;
-    const double ratio = std::min(sum / least[u], most_[u]);
+    const double size = std::sqrt(sum);
+    least[u] = least[u] > 0 ? std::min(least[u], size) : size;
+    const double ratio = std::min(size / least[u], most_[u]);
     collocation_.measure.tolerances[u] *= std::exchange(ratios_[u], ratio) / ratio;
   }
 }

@@ -7,7 +7,7 @@ namespace dynacol::detail {
 
 /// An error in an unknown is one in what its equation conserves, by the capacity times as much. So one that is
 /// made within a peak of the capacity, such as a latent heat, comes out larger by the ratio of the capacities.
-/// The tolerance is divided by that ratio: of the mean capacity over x to the least that it has been.
+/// The tolerance is divided by that ratio: of the capacity's norm over x to the least that it has been.
 class Capacity {
  public:
   /// The collocation's model is `typed`, or a phase of it.
@@ -16,7 +16,7 @@ class Capacity {
   /// With the Jacobian at this solution.
   void look(const double* solution);
 
-  std::vector<double> least;  ///< The least mean capacity so far of each unknown, or 0.
+  std::vector<double> least;  ///< The least norm so far of each unknown, or 0.
 
  private:
   Collocation& collocation_;
