@@ -38,6 +38,7 @@ void Integrator::step() {
   if (errors.acceptable()) {
     Span& span = new_span();
     span.error = errors.time * options_.tolerance;
+    mesh_.carry_skipped_features();
     control_->accept(t - from, errors, stepper_->accept(errors.time, span));
     // This reads the last evaluation, which a new mesh would end.
     if (Excursion& worst = trajectory_.excursion; const double size = carried_.excursion(span.end() - time_.from))

@@ -88,15 +88,29 @@ std::vector<Segment> SkippedFeatures::crowded_segments(const Switches& switches)
   const LineSampler sampler = [this](const Function& function, auto points, auto& outputs) {
     sample(function, points, outputs);
   };
-  screen_.count(switches, lines_, sampler, samples_in_x, watched, [&](int line, int which) {
+  const auto moves = [&](int line, int which) {
     return switches.list[which].reads_x ||
            reads_any(switches, which, [&](const Input& input) { return varies(line, input); });
-  });
-  std::erase_if(intervals_, [&](int i) { return screen_.crossings[i] < crowd; });
+  };
+  screen_.count(switches, lines_, sampler, samples_in_x, watched, moves);
+  // One jump is enough, as it may lie beyond the outer Gauss points.
+  const auto jumps = [&](int i) {
+    for (int which = 0; which < std::ssize(switches.list); ++which) {
+      const Switch& what = switches.list[which];
+      if (what.kind == Switch::Kind::jump && watched(what) && moves(i, which)) return true;
+    }
+    return false;
+  };
+  std::erase_if(intervals_, [&](int i) { return screen_.crossings[i] < crowd && (screen_.crossings[i] == 0 || !jumps(i)); });
   if (intervals_.empty()) return {};
   lines_.clear();
   for (const int i : intervals_) lines_.push_back({mesh[i], mesh[i + 1]});
-  return cut_crowded(find_crossings(switches, lines_, sampler), lines_);
+  const auto crossings = find_crossings(switches, lines_, sampler);
+  std::vector<int> counts(lines_.size());
+  for (const Crossing& at : crossings) counts[at.line] += switches.list[at.which].kind == Switch::Kind::jump ? crowd : 1;
+  auto segments = cut_at(crossings, lines_);
+  std::erase_if(segments, [&](const Segment& segment) { return counts[segment.line] < crowd; });
+  return segments;
 }
 
 void SkippedFeatures::project(std::span<const Segment> segments) {
@@ -131,7 +145,15 @@ void SkippedFeatures::project(std::span<const Segment> segments) {
   }
 }
 
+void SkippedFeatures::add_defect(int output, double* residuals) const {
+  const double* defect = &defects_[output * lines_.size() * system_.points()];
+  for (const int i : intervals_) {
+    for (std::size_t p = i; p < system_.row_size(); p += system_.blocks().stride()) residuals[p] += *defect++;
+  }
+}
+
 double SkippedFeatures::raise(const Piecewise& pieces, double t, std::span<double> errors) {
+  defects_.clear();
   const Function& equations = *system_.model().equations;
   const Switches* switches = equations.switches();
   if (switches == nullptr || std::ranges::none_of(switches->list, watched)) return 0;
@@ -148,11 +170,9 @@ double SkippedFeatures::raise(const Piecewise& pieces, double t, std::span<doubl
     for (int e = 0; e < equations.shape().outputs; ++e) {
       std::vector<double> sizes(lines_.size());
       for (std::size_t line = 0; line < lines_.size(); ++line) {
-        for (int q = 0; q < k; ++q, ++defect) {
-          system_.residual(e)[q * system_.blocks().stride() + intervals_[line]] += *defect;
-          sizes[line] += std::abs(*defect) * (lines_[line].to - lines_[line].from);
-        }
+        for (int q = 0; q < k; ++q, ++defect) sizes[line] += std::abs(*defect) * (lines_[line].to - lines_[line].from);
       }
+      add_defect(e, system_.residual(e));
       const double largest = std::ranges::max(sizes);
       for (std::size_t line = 0; largest > 0 && line < lines_.size(); ++line)
         shares[line] = std::max(shares[line], sizes[line] / largest);

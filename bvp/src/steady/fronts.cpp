@@ -93,13 +93,13 @@ CheckedSolution search_with_fronts(const std::shared_ptr<const Model>& model, co
   const auto jumps = moving_jumps(*model);
   CheckedSolution typed = search(model, options);
   bvp::Solution& first = typed.solution;
-  // A mesh closes in on any other jump, if Newton's method converges.
-  if (!jumps || (first.ok() && !jumps->any(&MovingJump::conserved))) return typed;
+  if (!jumps) return typed;
   if (first.status == Status::cancelled || first.unknowns() == 0) return typed;
   try {
     if (auto found = FrontSearch(model, *jumps, options).run(first)) return *std::move(found);
   } catch (const InputError& error) {
-    if (!first.ok()) return typed;
+    // A mesh can close in on any other jump.
+    if (!first.ok() || !jumps->any(&MovingJump::conserved)) return typed;
     first.status = Status::failed;
     first.failure = Failure::unresolved;
     first.message = std::string("the solution passes a jump under dx(), and no front can stand there: ") + error.what();

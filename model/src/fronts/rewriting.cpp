@@ -210,7 +210,7 @@ class Charted final : public MovingJumps {
     // Each region costs a test at every point, and each front a column in the matrix.
     constexpr int most_regions = 200;
     // A region's width may err by this share before the change at fixed x is no longer linear in it.
-    constexpr double loose = 1e-2;
+    constexpr double loose = 0.1;
     if (chart.fronts() > 0 && chart.regions() > most_regions)
       throw InputError(fmt::format("there are more than {} jumps and kinks in x", most_regions));
     Description posed = problem_;
@@ -261,6 +261,7 @@ std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, Description probl
                                                   const Model& model) {
   split_windows(graph, problem);
   Thresholds thresholds = find_thresholds(graph, problem, model);
+  if (getenv("CAP") && std::ranges::none_of(thresholds.jumps, &MovingJump::conserved)) return nullptr; //TRACE
   if (thresholds.jumps.empty()) return nullptr;
   return std::make_unique<const Charted>(std::move(graph), std::move(problem), model, std::move(thresholds));
 }

@@ -13,6 +13,12 @@
 
 namespace dynacol::detail {
 
+double* CarriedError::defect(int equation) {
+  const std::size_t size = collocation_.row_size();
+  defect_.resize(collocation_.model().size() * size + collocation_.condition_residuals().size());
+  return &defect_[equation * size];
+}
+
 void CarriedError::add_defect(double t, const double* samples, const double* rates, double weight) {
   const Stage solved = corrector_.stage();
   corrector_.set_stage({t, 0, rates});
@@ -20,9 +26,9 @@ void CarriedError::add_defect(double t, const double* samples, const double* rat
   const std::size_t rows = collocation_.model().size() * collocation_.row_size();
   const double* residuals = collocation_.residual(0);
   const auto conditions = collocation_.condition_residuals();
-  defect_.resize(rows + conditions.size());
-  for (std::size_t p = 0; p < rows; ++p) defect_[p] += weight * residuals[p];
-  for (std::size_t c = 0; c < conditions.size(); ++c) defect_[rows + c] += weight * conditions[c];
+  double* sums = defect(0);
+  for (std::size_t p = 0; p < rows; ++p) sums[p] += weight * residuals[p];
+  for (std::size_t c = 0; c < conditions.size(); ++c) sums[rows + c] += weight * conditions[c];
   corrector_.set_stage(solved);
 }
 

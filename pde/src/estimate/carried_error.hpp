@@ -30,6 +30,9 @@ class CarriedError {
   /// residuals at time t, of these samples and their rates along the lines.
   void add_defect(double t, const double* samples, const double* rates, double weight);
 
+  /// The row of an equation's forcing for the next `carry`, to add to.
+  [[nodiscard]] double* defect(int equation);
+
   /// A step's `error` in time, or else its error in a growing mode if that is more.
   [[nodiscard]] double with_growth(double error, double step, int order);
 

@@ -137,6 +137,11 @@ double MeshControl::add_skipped_features() {
   return skipped_.raise(level.pieces, t, errors_);
 }
 
+void MeshControl::carry_skipped_features() {
+  for (int u = 0; skipped_.found() && context_.carried.on() && u < model_.size(); ++u)
+    skipped_.add_defect(u, context_.carried.defect(u));
+}
+
 MeshGoal MeshControl::goal() const { return {.error = aim, .power = context_.collocation.points() + 1}; }
 
 void MeshControl::make_planned(double intervals) {

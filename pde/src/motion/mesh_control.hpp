@@ -43,6 +43,8 @@ class MeshControl {
   void accept(const StepErrors& errors, int levels);
   /// Gives a step that was rejected for its mesh a new one.
   void reject(const StepErrors& errors);
+  /// Before that step is accepted: gives the carried error what is left of those features.
+  void carry_skipped_features();
   /// Chooses a velocity for the first step, if the history has levels from before the start.
   void start_moving();
 

@@ -1,4 +1,4 @@
-// The error that collocation makes where a window or a narrow peak of the equations lies between Gauss
+// The error that collocation makes where a jump, a window or a narrow peak of the equations lies between Gauss
 // points.
 #pragma once
 
@@ -15,7 +15,7 @@ namespace dynacol::detail {
 inline constexpr double resting_tolerances = 4;
 
 /// The solution shows nothing of a feature that no Gauss point has met, so its top terms cannot. Where an
-/// interval holds two crossings or more, this integrates the residual between them, and solves for its
+/// interval holds a jump, or two crossings or more, this integrates the residual between them, and solves for its
 /// effect.
 class SkippedFeatures {
  public:
@@ -24,6 +24,10 @@ class SkippedFeatures {
   /// After Newton's method has found `pieces` at time t: raises the errors of the intervals that skip a
   /// feature to its effect, in units of the tolerance. Returns that effect.
   double raise(const Piecewise& pieces, double t, std::span<double> errors);
+  /// Whether that found anything...
+  [[nodiscard]] bool found() const { return !defects_.empty(); }
+  /// ...and if so, adds what the Gauss points miss of an equation or an integrand to its row of residuals.
+  void add_defect(int output, double* residuals) const;
 
  private:
   void sample(const Function& function, std::span<const LinePoint> points,
