@@ -90,7 +90,8 @@ CheckedSolution search(const std::shared_ptr<const Model>& model, const bvp::Opt
   Search search(model, options, found.solution.statistics);
   Attempt attempt = options.mesh.empty() ? search.solve() : search.solve_on(checked_mesh(*model, options.mesh));
   found.coarse = std::move(attempt.other);
-  found.gain = attempt.estimate.kept;
+  const Estimate& estimate = attempt.estimate;
+  if (estimate.total() > 0) found.gain = estimate.likely() / estimate.total();
   report(search, std::move(attempt), options, found.solution);
   return found;
 }

@@ -96,7 +96,7 @@ Flags Request::flags() {
        detail::method_names()},
       {"--still-mesh", &still_mesh, "Mesh points do not travel within a time step"},
       {"--no-estimate", &no_estimate,
-       "In time: leaves out the estimate of the true error, and so never tightens"},
+       "Leaves out the estimate of the columns' true error, and so never tightens"},
       {"--collocation-points K", &collocation_points, "Gauss points in each interval; default: chosen"},
       {"--max-intervals N", &max_intervals, "Give up if the mesh needs more"},
       {"--max-steps N", &max_steps, "Give up if the run needs more"},

@@ -33,7 +33,6 @@ void Integrator::step() {
   if (std::isfinite(errors.time)) errors.space = mesh_.estimate(next_.level->pieces, corrector_.allowances());
   if (errors.acceptable()) errors.safe_share = passage_.safe_share(stepper_->levels());
   if (errors.acceptable()) errors.space = std::max(errors.space, mesh_.add_skipped_features());
-  if (getenv("TR")) fmt::print(stderr,"t {:.12g} h {:.2e} o {} et {:.2e} es {:.2e} safe {:.3f} n {} mv {} sc {:.2e} g {:.2e} s {:.4e} c {:.1e} {:.1e} {}\n", from+corrector_.origin,t-from,step_state_.order,errors.time,errors.space,errors.safe_share,history_.mesh().size()-1,history_.moves(),collocation_.measure.scales[0],carried_.growth.rate(),history_[0].level->pieces.scalars.empty()?0:history_[0].level->pieces.scalars.back(),carried_.on()?collocation_.magnitude(history_[0].correction.data(),0):0,history_[0].level->correction.scalars.empty()?0:history_[0].level->correction.scalars.back(),errors.acceptable()?"":"REJ"); //TRACE
 
   if (errors.acceptable()) {
     Span& span = new_span();

@@ -112,11 +112,12 @@ pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const O
   pde::Solution solution = resumes || (jumps && (!fixed || jumps->any(&MovingJump::conserved)))
                                ? run_in_phases(model, *jumps, time, options, points, share)
                                : Integrator(model, time, options, points, share).run();
-  if (const auto& dropped = solution.trajectory().dropped) {
+  if (const auto& lost = solution.trajectory().lost; lost && (lost->conserved || solution.ok())) {
     solution.warnings.push_back(
-        fmt::format("the answer is in doubt after t = {:.6g}: a jump under dx() or dt() is left out from there "
-                    "on, as no front can follow it: {}",
-                    dropped->since, dropped->obstacle));
+        fmt::format("the answer is in doubt after t = {:.6g}: no front can follow a jump, as {}. {}", lost->since,
+                    lost->obstacle,
+                    lost->conserved ? "What it does under dx() or dt() is left out; spread it over a range"
+                                    : "The estimate may miss its error; verify the solve"));
   }
   return solution;
 }

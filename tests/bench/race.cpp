@@ -21,10 +21,10 @@ double seconds_to_reach(const test::SuiteCase& chosen, double error, const Setti
   for (int halves = 4, reached = 0; halves <= 22 && reached < 2; ++halves) {
     const double tolerance = std::pow(10, -halves / 2.0);
     if (tolerance > 1e3 * error || tolerance < 1e-4 * error) continue;
-    const test::CaseRun run = test::run_case(chosen, tolerance);
+    const test::CaseRun run = test::run_case(chosen, tolerance, "--no-estimate");
     if (run.exit_status != 0 || run.error > error) continue;
     const int repeats = static_cast<int>(std::clamp<double>(settings.seconds / run.seconds, 2, most_repeats));
-    best = std::min(best, test::run_case(chosen, tolerance, fmt::format("--repeat={}", repeats)).seconds);
+    best = std::min(best, test::run_case(chosen, tolerance, fmt::format("--no-estimate --repeat={}", repeats)).seconds);
     ++reached;
   }
   return best;

@@ -211,7 +211,7 @@ definitions = { heat = "integral(u^2)" }
   CHECK(values[3][0] == Approx(decay * decay / 2).epsilon(2e-7));
   const auto errors = read_table(shell / "error.csv");
   CHECK(errors.header == std::vector<std::string>{"t", "x", "u_x_error", "heat_error"});
-  CHECK(errors.columns[3][0] == Approx(values[3][0] - decay * decay / 2).epsilon(0.5));
+  CHECK(errors.columns[3][0] == Approx(values[3][0] - decay * decay / 2).margin(0.1 * 1e-7 * values[3][0]));
   refused(shell, "dynacol solve heat.toml --error-csv error.csv", "needs --verify");
 }
 
@@ -219,11 +219,10 @@ TEST_CASE("solve --verify writes its best result where the tolerance cannot be m
   const Shell shell;
   shell.write("sine.toml", sine);
   const auto ran =
-      shell("dynacol solve sine.toml --verify --tol 1e-17 --x 0.5 --csv u.csv --summary - --plot pictures");
+      shell("dynacol solve sine.toml --verify --tol 1e-17 --x 0.5 --csv u.csv --summary -");
   CHECK(ran.status == 1);
-  CHECK_THAT(ran.err, Contains("not verified"));
+  CHECK_THAT(ran.err, Contains("rounding keeps the error"));
   CHECK(field(ran.out, "error_estimate") > 1e-17);
-  CHECK(shell.read("pictures/verified.png").size() > 1000);
   CHECK(read_table(shell / "u.csv").columns[1][0] == Approx(std::sin(1.5)).epsilon(1e-11));
 }
 

@@ -91,7 +91,9 @@ TEST_CASE("the summary has each field that applies") {
   for (const char* key : {"steps", "mean_intervals", "intervals", "evaluations", "seconds", "true_error"})
     CHECK(timed[key].number() > 0);
   for (const char* key : {"message", "rejected_steps", "remeshes", "warnings"}) CHECK(timed.has(key));
-  CHECK_FALSE(timed.has("error_estimate"));
+  CHECK(timed["error_estimate"].number() == Approx(timed["true_error"].number()).epsilon(2));
+  CHECK(timed["error_estimate"].number() > timed["true_error"].number() / 3);
+  CHECK_FALSE(json(solve(shell, "heat", "--summary - --no-estimate").out).has("error_estimate"));
 
   const Field steady = json(solve(shell, "layer", "--summary - --tol 1e-8").out);
   CHECK(steady["error_estimate"].number() <= 1e-8);

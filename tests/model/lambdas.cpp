@@ -76,10 +76,11 @@ TEST_CASE("a model knows whether it is linear, and whether it uses x and t") {
         std::array{true, true, false});
   CHECK(facts(heat([](double, double, auto u) { return u.t() + u * u.x() - 0.01 * u.xx(); })) ==
         std::array{false, false, false});
-  // No sample would find so short a pulse.
-  CHECK(facts(heat([](double, double t, auto u) {
-          return u.t() - u.xx() - (t > 5 && t < 5.000001 ? 1.0 : 0.0);
-        })) == std::array{true, false, true});
+  // No sample would find so short a pulse, so it is declared.
+  const auto pulsed = heat([](double, double t, auto u) {
+    return u.t() - u.xx() - (t > 5 && t < 5.000001 ? 1.0 : 0.0);
+  });
+  CHECK(facts(pulsed.jumps_in_t({5, 5.000001})) == std::array{true, false, true});
 }
 
 TEST_CASE("a lambda that indexes with a double x sees only places in the domain") {

@@ -13,6 +13,7 @@ struct Demand {
   double tolerance = 1e-6;
   double factor = 100;  ///< The error allowed, in tolerances.
   std::string flags = {};
+  bool honest = false;  ///< The error must also be within ten times its estimate.
 };
 
 void check_case(const SuiteCase& chosen, const Demand& demand) {
@@ -20,8 +21,12 @@ void check_case(const SuiteCase& chosen, const Demand& demand) {
   CAPTURE(chosen.name(), demand.tolerance, demand.flags, run.message);
   const bool must_fail = chosen.note("outcome") == "fails";
   CHECK(run.exit_status == (must_fail ? 1 : 0));
-  const double allowed = std::max(demand.factor * demand.tolerance, 3 * std::stod(chosen.note("accuracy")));
+  if (chosen.note("outcome") == "may warn" && !run.warnings.empty()) return;
+  const double floor = 3 * std::stod(chosen.note("accuracy"));
+  const double allowed = std::max(demand.factor * demand.tolerance, floor);
   CHECK(run.error <= allowed);
+  if (demand.honest && !must_fail)
+    CHECK(run.error <= std::max({10 * run.error_estimate.value_or(0), floor, demand.tolerance / 100}));
   if (const std::string end = chosen.note("stops_near"); !end.empty()) {
     CHECK(run.t_reached.value_or(0) == Approx(std::stod(end)).epsilon(must_fail ? 1e-2 : 10 * allowed));
   }
@@ -35,7 +40,7 @@ void check_folder(const std::string& folder, const std::vector<Demand>& demands)
   }
 }
 
-const std::vector<Demand> in_time = {{1e-4}, {1e-6}};
+const std::vector<Demand> in_time = {{1e-4}, {1e-6, 100, "", true}};
 const std::vector<Demand> verified = {{1e-6, 1, "--verify"}};
 const std::vector<Demand> steady = {{1e-4, 1}, {1e-6, 1}, {1e-8, 1}};
 
@@ -43,6 +48,7 @@ const std::vector<Demand> steady = {{1e-4, 1}, {1e-6, 1}, {1e-8, 1}};
 
 TEST_CASE("fronts, shocks and reactions") { check_folder("pde", in_time); }
 TEST_CASE("fronts, shocks and reactions, verified", "[slow]") { check_folder("pde", verified); }
+TEST_CASE("rough laws, growth and derived columns", "[slow]") { check_folder("trust", in_time); }
 TEST_CASE("mild singularly perturbed problems") { check_folder("bvp/easy", steady); }
 TEST_CASE("hard singularly perturbed problems") { check_folder("bvp/hard", steady); }
 TEST_CASE("problems that users of other solvers ask about", "[slow]") { check_folder("users", in_time); }

@@ -10,6 +10,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include <dynacol/bvp/detail/options.hpp>
+#include <dynacol/model/detail/moving_jumps.hpp>
 
 #include "arclength.hpp"
 
@@ -190,6 +191,15 @@ class Follower {
   bool ended_ = false;
 };
 
+// The steps take the equations by the chain rule, with no fronts.
+void warn_of_jumps(Branch& branch) {
+  const auto jumps = detail::moving_jumps(*branch.model);
+  if (!jumps || !jumps->any(&detail::MovingJump::conserved) || branch.points.size() < 2) return;
+  branch.warnings.emplace_back(
+      "the branch is in doubt wherever its solutions pass a jump under dx(), which is left out; solve at each "
+      "value of the parameter instead");
+}
+
 void check(Range range, const FollowOptions& options) {
   detail::check_tolerance(options.tolerance);
   if (!std::isfinite(range.to - range.from) || range.from == range.to) {
@@ -225,6 +235,7 @@ Branch follow(const std::function<Problem(double)>& problem, Range range, const 
     branch.failure = first.failure;
     branch.message = fmt::format("there is no first point, at {}: {}", range.from, first.message);
   }
+  warn_of_jumps(branch);
   branch.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return branch;
 }

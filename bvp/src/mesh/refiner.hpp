@@ -46,6 +46,7 @@ struct Estimate {
   int unknown = 0;                ///< In which the error is largest.
 
   [[nodiscard]] double total() const { return truncation + rounding; }
+  [[nodiscard]] double likely() const { return kept * truncation + rounding; }
 };
 
 /// The public code for an attempt that failed.

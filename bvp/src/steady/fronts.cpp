@@ -102,7 +102,7 @@ CheckedSolution search_with_fronts(const std::shared_ptr<const Model>& model, co
     if (!first.ok() || !jumps->any(&MovingJump::conserved)) return typed;
     first.status = Status::failed;
     first.failure = Failure::unresolved;
-    first.message = std::string("the solution passes a jump under dx(), and no front can stand there: ") + error.what();
+    first.message = std::string("the solution passes a jump under dx(), and no front can stand there, as ") + error.what();
     first.error_estimate = HUGE_VAL;
   }
   return typed;

@@ -123,7 +123,7 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
   solution.statistics.remeshes = std::max<std::int64_t>(solution.statistics.remeshes, 0);
   if (std::ssize(estimate.intervals) == attempt.solution.intervals() && std::isfinite(estimate.truncation) &&
       (estimate.settled || !options.mesh.empty())) {
-    solution.error_estimate = factor * (estimate.kept * estimate.truncation + estimate.rounding);
+    solution.error_estimate = factor * estimate.likely();
     solution.interval_errors = std::move(estimate.intervals);
     for (double& error : solution.interval_errors) error = factor * (estimate.kept * error + estimate.rounding);
   }

@@ -261,7 +261,6 @@ std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, Description probl
                                                   const Model& model) {
   split_windows(graph, problem);
   Thresholds thresholds = find_thresholds(graph, problem, model);
-  if (getenv("CAP") && std::ranges::none_of(thresholds.jumps, &MovingJump::conserved)) return nullptr; //TRACE
   if (thresholds.jumps.empty()) return nullptr;
   return std::make_unique<const Charted>(std::move(graph), std::move(problem), model, std::move(thresholds));
 }

@@ -169,11 +169,11 @@ Assessment assess(const pde::Solution& solution, const Report& report, double to
     result.size = result.sizes.back() = late;
     result.place = "in the time of stopping";
   }
-  if (const auto& dropped = trajectory.dropped) {
+  if (const auto& lost = trajectory.lost; lost && lost->conserved) {
     for (std::size_t n = 0; n < result.times.size(); ++n)
-      result.sizes[n] = std::max(result.sizes[n], result.times[n] > dropped->since ? 1.0 : 0);
+      result.sizes[n] = std::max(result.sizes[n], result.times[n] > lost->since ? 1.0 : 0);
     result.size = std::max(result.size, 1.0);
-    result.place = "from a jump that was dropped";
+    result.place = "from a jump that was left out";
   }
   if (const auto [size, since] = trajectory.excursion; size > 0) {
     for (std::size_t n = 0; n < result.times.size(); ++n)

@@ -36,7 +36,9 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
   // A failure is in doubt too, if an error had grown large before it.
   const auto in_doubt = [&] {
     const bool astray = best.status == Status::failed && best.trajectory().excursion.size > 0;
-    return (best.ok() || astray) && !best.trajectory().dropped && found.size > trusted_tolerances * tolerance;
+    // No tolerance brings back a jump that was left out, and the run has warned of that.
+    const auto& lost = best.trajectory().lost;
+    return (best.ok() || astray) && !(lost && lost->conserved) && found.size > trusted_tolerances * tolerance;
   };
   // With a step or a mesh of the user's, no tolerance is promised.
   const bool promised = options.step == 0 && options.mesh.empty();
@@ -56,8 +58,8 @@ pde::Solution solve_in_passes(const std::shared_ptr<const Model>& model, Range t
       obstacle = "a tighter solve failed. " + tighter.message;
       break;
     }
-    if (const auto& dropped = tighter.trajectory().dropped) {
-      obstacle = "a tighter solve lost a front: " + dropped->obstacle;
+    if (const auto& lost = tighter.trajectory().lost; lost && !best.trajectory().lost) {
+      obstacle = "a tighter solve lost a front, as " + lost->obstacle;
       break;
     }
     best = std::move(tighter);

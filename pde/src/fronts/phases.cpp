@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <utility>
 
-#include <fmt/core.h> //TRACE
 #include "integrator.hpp"
 
 namespace dynacol::detail {
@@ -45,10 +44,9 @@ class Phases {
       if (observing_) throw;
       obstacle = error.what();
     }
-    if (getenv("TR")) fmt::print(stderr, "FALLBACK {}\n", obstacle); //TRACE
     leave_chart();
-    if (jumps_.any(&MovingJump::conserved) && !state_.trajectory.dropped)
-      state_.trajectory.dropped = {state_.trajectory.time.to, obstacle};
+    if (!state_.trajectory.lost)
+      state_.trajectory.lost = {state_.trajectory.time.to, jumps_.any(&MovingJump::conserved), obstacle};
     return finish(Integrator(model_, time_, resuming(), points_, tightening_).run());
   }
 
@@ -74,17 +72,15 @@ class Phases {
       }
       FrontWatch watch(jumps_, std::move(phase), model_, state_.levels.front()->pieces, options_.tolerance);
       watch.set_floors(state_.floors);
-      if (getenv("TR")) { fmt::print(stderr, "PHASE t {:.12g}", state_.trajectory.time.to); auto g = geometry(*state_.chart, state_.levels.front()->pieces); for (int r = 0; r < state_.chart->regions(); ++r) { fmt::print(stderr, " [{:.3e} ", g.widths[r]); for (bool b : state_.chart->above[r]) fmt::print(stderr, "{:d}", b); fmt::print(stderr, "] {}", state_.chart->anchors[r+1].jump); } fmt::print(stderr, "\n"); } //TRACE
       const pde::Solution solution =
           Integrator(watch.phase.model, time_, resuming(), points_, tightening_, &watch).run();
       const bool as_typed = state_.chart->plain() && !jumps_.any(&MovingJump::bare);
       if (!watch.ended && (solution.status != Status::failed || as_typed)) return finish(solution);
       if (solution.statistics.steps > state_.statistics.steps) hints_.clear();
       state_ = *solution.checkpoint().state;
-      if (getenv("TR") && !watch.ended) fmt::print(stderr, "{}\n", solution.message); //TRACE
       if (!watch.ended) throw InputError("the steps fail at its front");
       keep_warnings(solution);
-      if (watch.mushy) throw InputError("a whole zone rests at its level, as a mushy zone does");
+      if (watch.mushy) throw InputError("a mushy zone has formed, which rests at the jump's level");
       turn(watch.revisions);
     }
   }

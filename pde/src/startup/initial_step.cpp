@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio> //TRACE
 
 #include "initial_values.hpp"
 #include "steppers/gave_up.hpp"
@@ -87,7 +86,6 @@ bool InitialStep::solve_resolved(double step) {
     return mesh_.estimate(context_.next.level->pieces, context_.corrector.allowances()) <= 1;
   };
   for (int pass = 0; pass < most_refinements; ++pass) {
-    if (getenv("TR")) fprintf(stderr,"t   init h %.2e n %d cons %d\n",step,context_.collocation.intervals(),consistent_); //TRACE
     if (!solve(step)) return false;
     if (resolved()) return true;
     context_.corrector.respect_rounding();
@@ -169,7 +167,6 @@ bool InitialStep::take(double horizon, double limit) {
     }
     const double largest = largest_change();
     const double change = layer_ ? mean_change() : largest;
-    if (getenv("TR")) fprintf(stderr,"t   done largest %.2e change %.2e allowed %.2e\n",largest,change,allowed); //TRACE
     const double least = std::max(least_share * horizon, least_step_tolerance * context_.history.now());
     if (const double excess = overreach ? overreach() : 0; excess > 1 && step > least) {
       step = std::max(least, step * std::max(1e-4, std::pow(2 * excess, -2)));

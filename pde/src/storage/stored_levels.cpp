@@ -103,8 +103,8 @@ Document LevelWriter::trajectory(const Trajectory& trajectory) {
       .set("steps", std::move(steps));
   if (const auto [size, since] = trajectory.excursion; corrected_ && size > 0)
     record.set("excursion", size).set("excursion_since", since);
-  if (const auto& dropped = trajectory.dropped)
-    record.set("dropped_since", dropped->since).set("dropped_because", dropped->obstacle);
+  if (const auto& lost = trajectory.lost)
+    record.set("lost_since", lost->since).set("lost_conserved", lost->conserved).set("lost_because", lost->obstacle);
   return record;
 }
 
@@ -210,8 +210,9 @@ Trajectory LevelReader::trajectory(const Field& field) const {
   trajectory.times = field["times"].ascending();
   if (field.has("excursion"))
     trajectory.excursion = {finite_number(field["excursion"]), finite_number(field["excursion_since"])};
-  if (field.has("dropped_since"))
-    trajectory.dropped = {finite_number(field["dropped_since"]), field["dropped_because"].text()};
+  if (field.has("lost_since")) {
+    trajectory.lost = {finite_number(field["lost_since"]), field["lost_conserved"].boolean(), field["lost_because"].text()};
+  }
   for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
   field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),
                          "must be in order of time");

@@ -47,9 +47,10 @@ struct Excursion {
   double since = 0;  ///< The time at which it became so.
 };
 
-/// A jump under dx() or dt() that a run has not followed. The chain rule has dropped its delta function.
-struct DroppedJump {
+/// A moving jump that a run could not follow with a front.
+struct LostFront {
   double since = 0;
+  bool conserved = false;  ///< See MovingJump. The answer is then wrong, and otherwise only its estimate may be.
   std::string obstacle;  ///< Why.
 };
 
@@ -66,7 +67,7 @@ struct Trajectory {
   /// At its end, once it has ended. Its own trajectory is left empty.
   std::shared_ptr<const State> last = {};
   Excursion excursion = {};
-  std::optional<DroppedJump> dropped = {};
+  std::optional<LostFront> lost = {};
 };
 
 /// The state of the step size and order selection.
