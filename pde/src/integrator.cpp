@@ -60,7 +60,8 @@ Span& Integrator::new_span() {
   span.origin = corrector_.origin;
   span.from = history_.now();
   span.error = 0;
-  span.chart = watch_ != nullptr && !watch_->phase.chart->plain() ? watch_->phase.chart : nullptr;
+  span.chart = watch_ != nullptr ? watch_->phase.chart : nullptr;
+  if (span.chart && span.chart->plain() && span.chart->melting_points.empty()) span.chart = nullptr;
   return span;
 }
 

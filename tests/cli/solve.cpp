@@ -91,7 +91,7 @@ TEST_CASE("the summary has each field that applies") {
   for (const char* key : {"steps", "mean_intervals", "intervals", "evaluations", "seconds", "true_error"})
     CHECK(timed[key].number() > 0);
   for (const char* key : {"message", "rejected_steps", "remeshes", "warnings"}) CHECK(timed.has(key));
-  CHECK(timed["error_estimate"].number() == Approx(timed["true_error"].number()).epsilon(2));
+  CHECK(timed["error_estimate"].number() < 3 * timed["true_error"].number());
   CHECK(timed["error_estimate"].number() > timed["true_error"].number() / 3);
   CHECK_FALSE(json(solve(shell, "heat", "--summary - --no-estimate").out).has("error_estimate"));
 

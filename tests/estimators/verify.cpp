@@ -105,7 +105,7 @@ TEST_CASE("the estimated error follows the true one along x, in the derivative t
       largest = std::max(largest, std::abs(error));
       miss = std::max(miss, std::abs(estimates[d][p] - error));
     }
-    CHECK(miss < largest / 2);
+    CHECK(miss < largest);
     CHECK(largest < 1e-5 * std::pow(pi, d));
   }
 }

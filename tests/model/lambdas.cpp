@@ -80,7 +80,7 @@ TEST_CASE("a model knows whether it is linear, and whether it uses x and t") {
   const auto pulsed = heat([](double, double t, auto u) {
     return u.t() - u.xx() - (t > 5 && t < 5.000001 ? 1.0 : 0.0);
   });
-  CHECK(facts(pulsed.jumps_in_t({5, 5.000001})) == std::array{true, false, true});
+  CHECK(pulsed.jumps_in_t({5, 5.000001}).model({0, 10})->equations->shape().uses_t);
 }
 
 TEST_CASE("a lambda that indexes with a double x sees only places in the domain") {

@@ -189,14 +189,13 @@ TEST_CASE("water soaks into a dry medium from an end that is suddenly wet", "[sl
   CHECK(solution.at(0.25).integral(0) == Approx(0.887496 / 2).epsilon(1e-3));
 }
 
-TEST_CASE("a switch that chatters is given up on", "[slow]") {
+TEST_CASE("a heater that switches off at a temperature holds a plateau there") {
   const auto problem = held_to([](F /*x*/, F /*t*/) { return 0; }, {0, 1}).equations([](F u) {
     return heat(u) == where(u < 0.5, 10, 0);
   });
-  const auto solution = pde::solve(problem, {0, 3});
-  CHECK(solution.failure == Failure::too_many_steps);
-  CHECK_THAT(solution.message, Contains("steps"));
-  CHECK(solution.statistics.steps < 200'000);
+  const auto solution = solved(problem, {0, 3});
+  CHECK(solution(0.5, 3)[0] == Approx(0.5).margin(1e-4));
+  CHECK(solution(0.1, 3)[0] == Approx(0.5 - 5 * std::pow(std::sqrt(0.1) - 0.1, 2)).margin(1e-4));
 }
 
 TEST_CASE("a tolerance below rounding is met as far as it can be, with a warning") {

@@ -98,9 +98,9 @@ void Refiner::allow_for_slow_convergence(double coarse_roughness) {
   if (singular_.size() > std::min(most_singular, errors_.size() / 4)) singular_.clear();
   for (const int i : singular_) ratio = std::max(ratio, errors_[i] / (coarse_errors_[i / 2] + tiny));
   ratio = std::min(ratio, slowest_ratio);
-  // Halving cuts the error of a smooth function by half the ratio of its top terms. This many times that is
-  // on the safe side.
-  constexpr double margin = 2;
+  // Halving cuts the error of a smooth function by half the ratio of its top terms. This many times that
+  // ratio is on the safe side.
+  constexpr double margin = 3;
   const double smooth_ratio = std::max(ratio, std::ldexp(1.0, -std::ranges::min(solution.degrees)));
   estimate.kept = singular_.empty() && !planner.pinned() && estimate.total() <= 1 ? std::min(1.0, margin * smooth_ratio) : 1;
   estimate.truncation *=

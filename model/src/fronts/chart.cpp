@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace dynacol::detail {
 namespace {
@@ -24,6 +25,25 @@ Piecewise placed(const Chart& chart, std::vector<double> x, Piecewise pieces) {
   stretch(pieces, chart.places(), x);
   pieces.scalars.resize(pieces.scalars.size() - chart.fronts());
   return pieces;
+}
+
+/// Moves each piece by as much as it reaches past a melting point.
+void keep_sides(const Chart& chart, Piecewise& solution) {
+  constexpr int samples = 16;
+  // Noise may peak between the samples, and reading a piece rounds it.
+  constexpr double overshoot = 1.5;
+  constexpr double rounding = 16 * std::numeric_limits<double>::epsilon();
+  for (const auto& [jump, unknown, value, rising] : chart.melting_points) {
+    for (int i = 0; i < solution.intervals(); ++i) {
+      const double side = chart.above[chart.region_at(solution.mesh[i])][jump] == rising ? 1 : -1;
+      const std::span piece(solution.piece(i, unknown), solution.terms);
+      double past = -HUGE_VAL;
+      for (int q = 0; q <= samples; ++q)
+        past = std::max(past, side * (value - polynomial(piece, 2.0 * q / samples - 1)));
+      const double margin = rounding * std::abs(value) + std::numeric_limits<double>::min();
+      if (past > -margin) piece[0] += side * (overshoot * std::max(past, 0.0) + margin);
+    }
+  }
 }
 
 }  // namespace
@@ -103,6 +123,7 @@ void subtract_drift(Piecewise& change, const Piecewise& solution, std::span<cons
 
 Piecewise in_x(const Chart& chart, Piecewise solution) {
   auto x = geometry(chart, solution).places;
+  keep_sides(chart, solution);
   return placed(chart, std::move(x), std::move(solution));
 }
 

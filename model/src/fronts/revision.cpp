@@ -43,6 +43,7 @@ class Reviser {
   ChartedSolution run(std::span<const Revision> revisions, bool park) {
     std::vector<Revision> placed(revisions.begin(), revisions.end());
     for (Revision& revision : placed) revision.range = {knot_at(revision.range.from), knot_at(revision.range.to)};
+    chart_.melting_points = old_.chart.melting_points;
     describe_parts(placed);
     choose_anchors(park);
     place_anchors();

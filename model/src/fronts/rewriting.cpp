@@ -171,6 +171,7 @@ class Charted final : public MovingJumps {
         model_(std::move(model)),
         thresholds_(std::move(thresholds)) {
     list = thresholds_.jumps;
+    plain.melting_points = thresholds_.melting_points;
     plain.anchors.push_back({model_.domain.from});
     for (const double place : fixed_points(model_)) plain.anchors.push_back({place});
     plain.anchors.push_back({model_.domain.to});

@@ -261,6 +261,11 @@ class Finder {
                     .uniform = !varies_in_x(term.uses)};
     jump.latent = use.under_dt && !jump.known && !jump.uniform;
     jump.obstacle = use.in_condition ? "it stands under dt() in a condition" : obstacle(node);
+    for (int u = 0; jump.latent && u < model_.size(); ++u) {
+      const Affine own = affine(graph_.unknown(u));
+      if (const auto ratio = own.ratio(use.argument))
+        found_.melting_points.push_back({use.jump, u, own.value_at_root(use.argument), *ratio > 0});
+    }
     found_.jumps.push_back(jump);
     found_.arguments.push_back(argument);
   }

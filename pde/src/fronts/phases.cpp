@@ -158,6 +158,8 @@ class Phases {
                           profile_of(pieces)};
     const Phase phase = jumps_.phase(jumps_.plain);
     revise(Survey(jumps_, phase, instant, precision).first_revisions(), true);
+    if (state_.statistics.steps == 0 && !jumps_.plain.melting_points.empty())
+      state_.trajectory.start = std::make_shared<const Level>(Level{0, in_x(*state_.chart, newest().pieces)});
   }
 
   void turn(std::vector<Revision> revisions) {

@@ -52,7 +52,12 @@ Document to_document(const Chart& chart) {
     from_left.push_back(anchor.from_left ? 1 : 0);
   }
   for (const auto& sides : chart.above) above.insert(above.end(), sides.begin(), sides.end());
+  std::vector<Document> points;
+  for (const auto& [jump, unknown, value, rising] : chart.melting_points) {
+    points.emplace_back().set("jump", jump).set("unknown", unknown).set("value", value).set("rising", rising);
+  }
   Document record;
+  record.set("melting_points", std::move(points));
   record.set("anchors", chart.places()).set("jumps", jumps).set("from_left", from_left).set("above", above);
   return record;
 }
@@ -143,6 +148,10 @@ std::shared_ptr<const Chart> LevelReader::chart(const Field& record) const {
   for (std::size_t a = 0; a < places.size(); ++a) chart->anchors.push_back({places[a], jumps[a], from_left[a] == 1});
   for (auto next = above.begin(); std::ssize(chart->above) < chart->regions(); next += count)
     chart->above.emplace_back(next, next + count);
+  for (const Field& point : field["melting_points"].items()) {
+    chart->melting_points.push_back({point["jump"].integer(0, count - 1), point["unknown"].integer(0, model_->size() - 1),
+                                     finite_number(point["value"]), point["rising"].boolean()});
+  }
   return chart;
 }
 

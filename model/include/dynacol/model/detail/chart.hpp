@@ -24,6 +24,14 @@ struct Chart {
 
     [[nodiscard]] bool is_front() const { return jump >= 0; }
   };
+  /// A latent jump whose argument is an unknown less a constant, or the negative of that.
+  struct MeltingPoint {
+    int jump = 0;
+    int unknown = 0;
+    double value = 0;
+    bool rising = true;  ///< The argument rises with the unknown.
+  };
+  std::vector<MeltingPoint> melting_points;
   std::vector<Anchor> anchors;           ///< Ascending, with the domain's ends.
   std::vector<std::vector<bool>> above;  ///< [region][jump]: the jump's argument counts as positive there.
 
@@ -84,7 +92,8 @@ void stretch(Piecewise& pieces, std::span<const double> from, std::span<const do
 void subtract_drift(Piecewise& change, const Piecewise& solution, std::span<const double> knots,
                     std::span<const double> widths, std::span<const double> shifts);
 
-/// A solution on a chart as a function of x, without the fronts' scalars.
+/// A solution on a chart as a function of x, without the fronts' scalars. Where it rests at a melting point,
+/// noise does not take it to the other side, so a test of it gives what the equations had.
 [[nodiscard]] Piecewise in_x(const Chart& chart, Piecewise solution);
 /// The same for a change of that solution, or for its rate. The two have one mesh.
 [[nodiscard]] Piecewise in_x(const Chart& chart, const Piecewise& solution, Piecewise change);
