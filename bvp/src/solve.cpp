@@ -76,8 +76,9 @@ bvp::Solution hold_columns(CheckedSolution best, const bvp::Options& options, co
   solution.error_estimate = std::max(solution.error_estimate, std::min(found.size, 1.0));
   solution.warnings.insert(solution.warnings.end(), found.warnings.begin(), found.warnings.end());
   if (found.size > trusted_tolerances * tolerance && options.mesh.empty()) {
-    solution.warnings.push_back(fmt::format("the answer is in doubt: the estimated error is {:.1e} {}, and {}",
-                                            solution.error_estimate, found.place, obstacle));
+    solution.warnings.push_back(
+        fmt::format("the answer is in doubt: the estimated error is {:.1e} {}, and {}",
+                    solution.error_estimate, found.place, obstacle));
   }
   return std::move(solution);
 }
@@ -88,7 +89,8 @@ CheckedSolution search(const std::shared_ptr<const Model>& model, const bvp::Opt
   CheckedSolution found;
   found.solution.model = model;
   Search search(model, options, found.solution.statistics);
-  Attempt attempt = options.mesh.empty() ? search.solve() : search.solve_on(checked_mesh(*model, options.mesh));
+  Attempt attempt =
+      options.mesh.empty() ? search.solve() : search.solve_on(checked_mesh(*model, options.mesh));
   found.coarse = std::move(attempt.other);
   const Estimate& estimate = attempt.estimate;
   if (estimate.total() > 0) found.gain = estimate.likely() / estimate.total();
@@ -105,7 +107,8 @@ bvp::Solution solve(const bvp::Problem& problem, const bvp::Options& options, co
   bvp::Solution solution = covered || !first.solution.ok() || !std::isfinite(first.solution.error_estimate)
                                ? std::move(first.solution)
                                : hold_columns(std::move(first), options, report);
-  solution.statistics.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
+  solution.statistics.seconds =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   return solution;
 }
 

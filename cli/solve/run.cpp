@@ -25,7 +25,8 @@ double solve_once(Run& run, const Features& features) {
       if (run.file.time_dependent()) {
         run.pde = detail::solve(run.file.pde(), run.file.time(), run.pde_options, report);
       } else {
-        run.bvp = detail::solve(run.file.bvp(), run.bvp_options, run.pde_options.estimate ? report : detail::Report());
+        run.bvp = detail::solve(run.file.bvp(), run.bvp_options,
+                                run.pde_options.estimate ? report : detail::Report());
       }
     }
   } catch (const detail::engine::ItemError& error) {

@@ -40,7 +40,8 @@ void Integrator::step() {
     mesh_.carry_skipped_features();
     control_->accept(t - from, errors, stepper_->accept(errors.time, span));
     // This reads the last evaluation, which a new mesh would end.
-    if (Excursion& worst = trajectory_.excursion; const double size = carried_.excursion(span.end() - time_.from))
+    if (Excursion& worst = trajectory_.excursion;
+        const double size = carried_.excursion(span.end() - time_.from))
       worst = {std::max(worst.size, size), worst.size > 0 ? worst.since : span.begin()};
     safeguards_.accept();
     mesh_.accept(errors, static_cast<int>(span.levels.size()));

@@ -18,8 +18,8 @@ namespace dynacol::detail {
 class Integrator {
  public:
   /// The options have been checked, and outlive it. Their tolerance, and the model's, are those of the steps:
-  /// `tightening` times the ones that were asked for. With a watch, the model is that of its phase, and the run
-  /// is resumed, and ends with the phase.
+  /// `tightening` times the ones that were asked for. With a watch, the model is that of its phase, and the
+  /// run is resumed, and ends with the phase.
   Integrator(const std::shared_ptr<const Model>& model, Range time, const pde::Options& options, int points,
              double tightening, FrontWatch* watch = nullptr);
 

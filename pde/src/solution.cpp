@@ -110,7 +110,8 @@ std::vector<Step> Solution::steps() const {
   kept.reserve(trajectory_->spans.size());
   for (const Span& span : trajectory_->spans) {
     auto [mesh, velocity] = moving_mesh(span);
-    kept.push_back({span.end(), span.levels.front()->t - span.from, span.order, std::move(mesh), std::move(velocity)});
+    kept.push_back(
+        {span.end(), span.levels.front()->t - span.from, span.order, std::move(mesh), std::move(velocity)});
   }
   return kept;
 }

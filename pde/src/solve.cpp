@@ -74,7 +74,8 @@ void check_resume(const Model& model, Range time, const State& state) {
     return order == 0 || order == unknown.order;
   };
   const bool fits =
-      state.scales.size() == model.unknowns.size() + model.scalars.size() + (state.chart ? state.chart->fronts() : 0) &&
+      state.scales.size() ==
+          model.unknowns.size() + model.scalars.size() + (state.chart ? state.chart->fronts() : 0) &&
       (!state.chart || model.find_moving_jumps) &&
       std::ranges::equal(state.levels.front()->pieces.orders, model.unknowns, same_order) &&
       (model.periodic || (state.mesh.front() == model.domain.from && state.mesh.back() == model.domain.to));
@@ -102,7 +103,8 @@ int choose_points(const Model& model, const Options& options) {
   return detail::needs_odd_counts(model) ? points - 1 : points;
 }
 
-pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const Options& options, double share) {
+pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const Options& options,
+                  double share) {
   const int points = choose_points(*model, options);
   const auto jumps = moving_jumps(*model);
   // With a step or a mesh of the user's there are no fronts, but a jump that needs one must be noticed.
@@ -114,8 +116,8 @@ pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const O
                                : Integrator(model, time, options, points, share).run();
   if (const auto& lost = solution.trajectory().lost; lost && (lost->conserved || solution.ok())) {
     solution.warnings.push_back(
-        fmt::format("the answer is in doubt after t = {:.6g}: no front can follow a jump, as {}. {}", lost->since,
-                    lost->obstacle,
+        fmt::format("the answer is in doubt after t = {:.6g}: no front can follow a jump, as {}. {}",
+                    lost->since, lost->obstacle,
                     lost->conserved ? "What it does under dx() or dt() is left out; spread it over a range"
                                     : "The estimate may miss its error; verify the solve"));
   }
@@ -150,13 +152,12 @@ pde::Solution solve_once(const std::shared_ptr<const Model>& model, Range time, 
   bool spent = false;
   if (looser != nullptr) {
     tighter.observer = [&](const pde::Progress& progress) {
-      spent =
-static_cast<double>(progress.statistics.evaluations) > std::max(least_work, work_ratio * static_cast<double>(looser->statistics.evaluations));
+      spent = static_cast<double>(progress.statistics.evaluations) >
+              std::max(least_work, work_ratio * static_cast<double>(looser->statistics.evaluations));
       return !spent && (!options.observer || options.observer(progress));
     };
   }
-  pde::Solution solution =
-      run(tightened(model, share), time, tighter, share);
+  pde::Solution solution = run(tightened(model, share), time, tighter, share);
   if (spent) {
     solution.status = Status::failed;
     solution.failure = Failure::too_many_steps;

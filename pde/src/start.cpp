@@ -18,7 +18,8 @@ Integrator::Integrator(const std::shared_ptr<const Model>& model, Range time, co
       options_(options),
       tightening_(tightening),
       watch_(watch),
-      trajectory_{watch != nullptr ? watch->typed : model, {time.from, time.from}, nullptr, {}, options.times, {}},
+      trajectory_{
+          watch != nullptr ? watch->typed : model, {time.from, time.from}, nullptr, {}, options.times, {}},
       collocation_(model, points, options.tolerance, outcome_.statistics,
                    options.move_mesh && options.mesh.empty() && options.history == pde::History::direct &&
                        Motion::possible(*model)),

@@ -42,7 +42,8 @@ void Report::print_cost() const {
                             cost.mean_intervals, cost.intervals, cost.collocation_points));
   print("time", fmt::format("{:.2f} ms", 1e3 * cost.seconds));
   if (std::isfinite(solution_.error_estimate))
-    print("estimate", fmt::format("{:.2e} (of the error, in the measure of --tol)", solution_.error_estimate));
+    print("estimate",
+          fmt::format("{:.2e} (of the error, in the measure of --tol)", solution_.error_estimate));
 }
 
 void Report::print_true_error() const {

@@ -24,7 +24,8 @@ double seconds_to_reach(const test::SuiteCase& chosen, double error, const Setti
     const test::CaseRun run = test::run_case(chosen, tolerance, "--no-estimate");
     if (run.exit_status != 0 || run.error > error) continue;
     const int repeats = static_cast<int>(std::clamp<double>(settings.seconds / run.seconds, 2, most_repeats));
-    best = std::min(best, test::run_case(chosen, tolerance, fmt::format("--no-estimate --repeat={}", repeats)).seconds);
+    best = std::min(
+        best, test::run_case(chosen, tolerance, fmt::format("--no-estimate --repeat={}", repeats)).seconds);
     ++reached;
   }
   return best;

@@ -35,10 +35,12 @@ double processor_time(const Settings& settings, const std::function<void()>& wor
 }
 
 void verified(const Settings& settings) {
-  print_heading("The estimate, and verified solves",
-                "Costs are processor times: a solve's over that with no estimate, and a verified solve's over a "
-                "solve's, all at one tolerance.",
-                {"problem", "tolerance", "estimate/error", "cost", "solves", "error/tolerance", "estimate/error", "cost"});
+  print_heading(
+      "The estimate, and verified solves",
+      "Costs are processor times: a solve's over that with no estimate, and a verified solve's over a "
+      "solve's, all at one tolerance.",
+      {"problem", "tolerance", "estimate/error", "cost", "solves", "error/tolerance", "estimate/error",
+       "cost"});
   double log_estimating = 0;
   double log_verifying = 0;
   int runs = 0;
@@ -50,17 +52,22 @@ void verified(const Settings& settings) {
       pde::Options bare = options;
       bare.estimate = false;
       const auto solve = [&] { return pde::solve(chosen.problem, chosen.time, options); };
-      const auto verify = [&] { return detail::verify(chosen.problem, chosen.time, options, {detail::plain_columns(*chosen.problem.model(chosen.time))}); };
+      const auto verify = [&] {
+        return detail::verify(chosen.problem, chosen.time, options,
+                              {detail::plain_columns(*chosen.problem.model(chosen.time))});
+      };
       const double plain = processor_time(settings, solve);
-      const double estimating = plain / processor_time(settings, [&] { return pde::solve(chosen.problem, chosen.time, bare); });
+      const double estimating =
+          plain / processor_time(settings, [&] { return pde::solve(chosen.problem, chosen.time, bare); });
       const double verifying = processor_time(settings, verify) / plain;
       const auto first = solve();
       const auto solution = verify();
       const double error = truth.error(solution);
-      print_row({chosen.name, fmt::format("{:.0e}", tolerance), fmt::format("{:.2f}", first.error_estimate / truth.error(first)),
+      print_row({chosen.name, fmt::format("{:.0e}", tolerance),
+                 fmt::format("{:.2f}", first.error_estimate / truth.error(first)),
                  fmt::format("{:.2f}", estimating), std::to_string(solution.verification.tolerances.size()),
-                 fmt::format("{:.2f}", error / tolerance), fmt::format("{:.2f}", solution.error_estimate / error),
-                 fmt::format("{:.1f}", verifying)});
+                 fmt::format("{:.2f}", error / tolerance),
+                 fmt::format("{:.2f}", solution.error_estimate / error), fmt::format("{:.1f}", verifying)});
       ++runs;
       log_estimating += std::log(estimating);
       log_verifying += std::log(verifying);
@@ -68,7 +75,8 @@ void verified(const Settings& settings) {
     }
   }
   fmt::print(
-      "\nOf {} verified runs, {} are within the tolerance. In the geometric mean the estimate costs {:.2f}, and "
+      "\nOf {} verified runs, {} are within the tolerance. In the geometric mean the estimate costs {:.2f}, "
+      "and "
       "verifying {:.2f}.\n",
       runs, within, std::exp(log_estimating / runs), std::exp(log_verifying / runs));
 }

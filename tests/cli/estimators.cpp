@@ -219,8 +219,7 @@ definitions = { heat = "integral(u^2)" }
 TEST_CASE("solve --verify writes its best result where the tolerance cannot be met") {
   const Shell shell;
   shell.write("sine.toml", sine);
-  const auto ran =
-      shell("dynacol solve sine.toml --verify --tol 1e-17 --x 0.5 --csv u.csv --summary -");
+  const auto ran = shell("dynacol solve sine.toml --verify --tol 1e-17 --x 0.5 --csv u.csv --summary -");
   CHECK(ran.status == 1);
   CHECK_THAT(ran.err, Contains("rounding keeps the error"));
   CHECK(field(ran.out, "error_estimate") > 1e-17);

@@ -77,9 +77,8 @@ TEST_CASE("a model knows whether it is linear, and whether it uses x and t") {
   CHECK(facts(heat([](double, double, auto u) { return u.t() + u * u.x() - 0.01 * u.xx(); })) ==
         std::array{false, false, false});
   // No sample would find so short a pulse, so it is declared.
-  const auto pulsed = heat([](double, double t, auto u) {
-    return u.t() - u.xx() - (t > 5 && t < 5.000001 ? 1.0 : 0.0);
-  });
+  const auto pulsed =
+      heat([](double, double t, auto u) { return u.t() - u.xx() - (t > 5 && t < 5.000001 ? 1.0 : 0.0); });
   CHECK(pulsed.jumps_in_t({5, 5.000001}).model({0, 10})->equations->shape().uses_t);
 }
 

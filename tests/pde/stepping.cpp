@@ -105,7 +105,8 @@ TEST_CASE("a thin front enters, leaves and goes round in few steps") {
   const double from = GENERATE(-0.25, 0.75);
   CAPTURE(nu, from);
   const Field front = [=](F x, F t) { return 0.5 - tanh((x - t / 2 - from) / (4 * nu)) / 2; };
-  const auto solution = solved(burgers(front, nu).left(follows(front)).right(follows(front)), {0, 1}, one_pass);
+  const auto solution =
+      solved(burgers(front, nu).left(follows(front)).right(follows(front)), {0, 1}, one_pass);
   CHECK(true_error(solution, 1) < 1e-4);
   CHECK(solution.statistics.steps <= 200);
 

@@ -26,7 +26,8 @@ void check_rough(unsigned first_seed, unsigned count) {
 
 }  // namespace
 
-TEST_CASE("rough laws are solved to 100 times the tolerance, and at most 1 in 50 gives up or warns", "[slow]") {
+TEST_CASE("rough laws are solved to 100 times the tolerance, and at most 1 in 50 gives up or warns",
+          "[slow]") {
   check_rough(0, 100);
 }
 

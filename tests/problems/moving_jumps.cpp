@@ -96,7 +96,8 @@ TEST_CASE("a run with a front is saved, and resumed from a file") {
 }
 
 TEST_CASE("heat is conserved as fronts begin, pass a wall, meet and leave") {
-  const std::string laws = GENERATE(as<std::string>(), "k = '1'", "k = 'if(u > 0, 0.3, 2)'", "k = 'if(x < 0.3, 1, 0.4)'");
+  const std::string laws =
+      GENERATE(as<std::string>(), "k = '1'", "k = 'if(u > 0, 0.3, 2)'", "k = 'if(x < 0.3, 1, 0.4)'");
   CAPTURE(laws);
   // The ends let in 4 units of heat in all, of which 1.5 melt the rod.
   const auto solution = solved(rod(R"toml(
@@ -116,8 +117,10 @@ initial = { u = '-0.5' }
 TEST_CASE("on a ring, what a jumping conductivity carries is conserved") {
   const std::string start = GENERATE("sin(2*pi*x) + 0.3", "if(0.2 < x < 0.85, 1, -1)");
   CAPTURE(start);
-  const auto solution = solved(rod("periodic = true\nequations = ['u_t + u_x = dx(if(u > 0, 0.002, 0.01)*u_x)']\n"
-                                   "initial = { u = '" + start + "' }\n"));
+  const auto solution =
+      solved(rod("periodic = true\nequations = ['u_t + u_x = dx(if(u > 0, 0.002, 0.01)*u_x)']\n"
+                 "initial = { u = '" +
+                 start + "' }\n"));
   CHECK(solution.at(1).integral(0) == Approx(0.3).margin(1e-5));
 }
 
@@ -177,7 +180,8 @@ definitions = { H = 'u + if(u > 0, 1, 0)' }
 TEST_CASE("what stands under dt() is kept when its law changes at once, at a time or at a value") {
   const std::string test = GENERATE("t > 0.5", "s > 0.25");
   CAPTURE(test);
-  const auto solution = solved(rod("scalars = ['s']\nequations = ['dt(if(" + test + R"toml(, u + u^3, u)) = 0.1*u_xx']
+  const auto solution =
+      solved(rod("scalars = ['s']\nequations = ['dt(if(" + test + R"toml(, u + u^3, u)) = 0.1*u_xx']
 left = ['u_x = 0']
 right = ['u_x = 0']
 conditions = ['s_t = 2*t']
@@ -213,7 +217,8 @@ TEST_CASE("a jump that no front can follow is warned of, with the reason") {
       {"dt(u + if(u > 0.5, 1, 0)) = 0.1*u_xx + 2", "mushy"},
       {"u_t = dx(if(u_x > 1, 2, 1)*u_x) + 9", "reads a derivative"},
   }));
-  const File file = rod("equations = ['" + equation + "']\nleft = ['u = 0']\nright = ['u = 0']\ninitial = { u = '0' }\n");
+  const File file =
+      rod("equations = ['" + equation + "']\nleft = ['u = 0']\nright = ['u = 0']\ninitial = { u = '0' }\n");
   const auto solution = pde::solve(file.pde(), file.time(), {.max_steps = 2000});
   REQUIRE_FALSE(solution.warnings.empty());
   CHECK_THAT(solution.warnings.back(), Contains("in doubt") && Contains(reason));

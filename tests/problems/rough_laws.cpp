@@ -12,8 +12,8 @@
 #include <fmt/core.h>
 
 #include <dynacol/bvp/solve.hpp>
-#include <dynacol/pde/solve.hpp>
 #include <dynacol/lib/detail/files.hpp>
+#include <dynacol/pde/solve.hpp>
 #include <dynacol/problems/file.hpp>
 
 #include "support/scratch.hpp"
@@ -28,7 +28,9 @@ using std::numbers::pi;
 class Draw {
  public:
   explicit Draw(unsigned seed) : random_(seed) {}
-  double operator()(double from, double to) { return from + (to - from) * static_cast<double>(random_()) / 0x1p32; }
+  double operator()(double from, double to) {
+    return from + (to - from) * static_cast<double>(random_()) / 0x1p32;
+  }
   double logarithmic(double from, double to) { return std::exp((*this)(std::log(from), std::log(to))); }
   int choice(int count) { return static_cast<int>(random_() % count); }
 
@@ -44,8 +46,9 @@ double root(const std::function<double(double)>& rising, double low, double high
 
 std::string file(const std::string& equation, const std::string& left, const std::string& right,
                  const std::string& initial, const std::string& more = "") {
-  return format("unknowns = ['u']\ndomain = [0, 1]\nequations = ['{}']\nleft = ['{}']\nright = ['{}']\n{}{}", equation,
-                left, right, initial.empty() ? "" : format("time = [0, 1]\ninitial = {{ u = '{}' }}\n", initial), more);
+  return format("unknowns = ['u']\ndomain = [0, 1]\nequations = ['{}']\nleft = ['{}']\nright = ['{}']\n{}{}",
+                equation, left, right,
+                initial.empty() ? "" : format("time = [0, 1]\ninitial = {{ u = '{}' }}\n", initial), more);
 }
 
 /// A positive coefficient k(u) that is rough near u = level, and its integral K(u).
@@ -68,7 +71,8 @@ Law draw_law(Draw& draw, double level) {
       return law(format("if(u > {}, {}, 1)", level, a), format("if(u > {}, {}*d, d)", level, a),
                  [=](double d) { return d > 0 ? a * d : d; });
     case 1:
-      return law(format("if({} < u < {}, {}, 1)", level, level + w, 1 + high), format("d + {}*min(max(d, 0), {})", high, w),
+      return law(format("if({} < u < {}, {}, 1)", level, level + w, 1 + high),
+                 format("d + {}*min(max(d, 0), {})", high, w),
                  [=](double d) { return d + high * std::clamp(d, 0.0, w); });
     case 2:
       return law(format("1 + {}*(abs(d) < {})", high, w), format("d + {0}*min(max(d, -{1}), {1})", high, w),
@@ -77,7 +81,8 @@ Law draw_law(Draw& draw, double level) {
       return law(format("1 + {}*abs(d)", a), format("d + {}*d*abs(d)", a / 2),
                  [=](double d) { return d + a / 2 * d * std::abs(d); });
     case 4:
-      return law(format("1 + {}*exp(-(d/{})^2)", high, w), format("d + {}*erf(d/{})", high * w * std::sqrt(pi) / 2, w),
+      return law(format("1 + {}*exp(-(d/{})^2)", high, w),
+                 format("d + {}*erf(d/{})", high * w * std::sqrt(pi) / 2, w),
                  [=](double d) { return d + high * w * std::sqrt(pi) / 2 * std::erf(d / w); });
     default: {
       const auto tent = [=](double d) {
@@ -106,20 +111,24 @@ RoughProblem kirchhoff(Draw& draw) {
   const double diffusion = draw.logarithmic(0.03, 1);
   const std::string wave = format("{}*cos({}*x + {})", height, number, phase);
   const std::string theta = format("{} + {}*t + sin({}*t)*{}", first, drift, pace, wave);
-  const std::string source =
-      format("{} + ({}*cos({}*t) + {}*sin({}*t))*{}", drift, pace, pace, diffusion * number * number, pace, wave);
+  const std::string source = format("{} + ({}*cos({}*t) + {}*sin({}*t))*{}", drift, pace, pace,
+                                    diffusion * number * number, pace, wave);
   const auto condition = [&] {
-    return draw.choice(2) == 0 ? "K = " + theta
-                               : format("k*u_x = -sin({}*t)*{}*sin({}*x + {})", pace, height * number, number, phase);
+    return draw.choice(2) == 0
+               ? "K = " + theta
+               : format("k*u_x = -sin({}*t)*{}*sin({}*x + {})", pace, height * number, number, phase);
   };
   const std::string rate = draw.choice(2) == 0 ? "k*u_t" : "dt(K)";
   const std::string spread = draw.choice(3) == 0 ? "dx(dx(K))" : "dx(k*u_x)";
   const std::string left = condition();
-  return {file(format("{} = {}*{} + {}", rate, diffusion, spread, source), left, condition(), format("{}", start), law.definitions),
+  return {file(format("{} = {}*{} + {}", rate, diffusion, spread, source), left, condition(),
+               format("{}", start), law.definitions),
           [=](double x, double t) {
-            const double wanted = first + drift * t + std::sin(pace * t) * height * std::cos(number * x + phase);
+            const double wanted =
+                first + drift * t + std::sin(pace * t) * height * std::cos(number * x + phase);
             return root([&](double u) { return law.integral(u) - wanted; }, level - 200, level + 200);
-          }, law.table};
+          },
+          law.table};
 }
 
 RoughProblem steady_kirchhoff(Draw& draw) {
@@ -133,10 +142,11 @@ RoughProblem steady_kirchhoff(Draw& draw) {
     const double wanted = first + slope * x + height * std::sin(number * x);
     return root([&](double u) { return law.integral(u) - wanted; }, level - 200, level + 200);
   };
-  const std::string right = draw.choice(2) == 0 ? format("u = {}", truth(1, 0))
-                                                : format("k*u_x = {}", slope + height * number * std::cos(number));
-  return {file(format("dx(k*u_x) = -{}*sin({}*x)", height * number * number, number), format("u = {}", truth(0, 0)), right, "",
-               law.definitions),
+  const std::string right = draw.choice(2) == 0
+                                ? format("u = {}", truth(1, 0))
+                                : format("k*u_x = {}", slope + height * number * std::cos(number));
+  return {file(format("dx(k*u_x) = -{}*sin({}*x)", height * number * number, number),
+               format("u = {}", truth(0, 0)), right, "", law.definitions),
           truth, law.table};
 }
 
@@ -149,14 +159,18 @@ RoughProblem melting_wave(Draw& draw) {
   const double c = draw.choice(2) == 0 ? 1 : draw(0.5, 2);
   const double speed = draw(0.3, 1.6);
   const double from = draw(-0.3, 0.5);
-  const std::string exact =
-      format("{0} + if(x < {1} + {2}*t, {3}*(exp(-{2}*(x - {1} - {2}*t)) - 1), {4}*(exp(-{5}*(x - {1} - {2}*t)) - 1))", melting,
-             from, speed, cold * c + latent, cold, speed * c / k);
+  const std::string exact = format(
+      "{0} + if(x < {1} + {2}*t, {3}*(exp(-{2}*(x - {1} - {2}*t)) - 1), {4}*(exp(-{5}*(x - {1} - {2}*t)) - "
+      "1))",
+      melting, from, speed, cold * c + latent, cold, speed * c / k);
   const std::string laws = format(
-      "[definitions]\nH = 'if(u > {0}, u - {0} + {1}, {2}*(u - {0}))'\nk = 'if(u > {0}, 1, {3})'\nwave = '{4}'\n", melting, latent, c, k, exact);
+      "[definitions]\nH = 'if(u > {0}, u - {0} + {1}, {2}*(u - {0}))'\nk = 'if(u > {0}, 1, {3})'\nwave = "
+      "'{4}'\n",
+      melting, latent, c, k, exact);
   return {file("dt(H) = dx(k*u_x)", "u = wave", "u = wave", "wave", laws), [=](double x, double t) {
             const double z = x - from - speed * t;
-            return melting + (z < 0 ? (cold * c + latent) * std::expm1(-speed * z) : cold * std::expm1(-speed * c / k * z));
+            return melting + (z < 0 ? (cold * c + latent) * std::expm1(-speed * z)
+                                    : cold * std::expm1(-speed * c / k * z));
           }};
 }
 
@@ -172,8 +186,9 @@ RoughProblem neumann(Draw& draw) {
   };
   const double s = root(excess, 1e-6, 4);
   const std::string hot = format("u = {}", sign);
-  return {file(format("dt(u + if(u {} 0, {}, 0)) = {}*u_xx", sign > 0 ? ">" : ">=", latent, diffusion), mirrored ? "u_x = 0" : hot,
-               mirrored ? hot : "u_x = 0", format("{}", cold == 0 && sign < 0 ? 0 : -sign * cold)),
+  return {file(format("dt(u + if(u {} 0, {}, 0)) = {}*u_xx", sign > 0 ? ">" : ">=", latent, diffusion),
+               mirrored ? "u_x = 0" : hot, mirrored ? hot : "u_x = 0",
+               format("{}", cold == 0 && sign < 0 ? 0 : -sign * cold)),
           [=](double x, double t) {
             const double z = (mirrored ? 1 - x : x) / (2 * std::sqrt(diffusion * t));
             return sign * (z < s ? 1 - std::erf(z) / std::erf(s) : cold * (std::erfc(z) / std::erfc(s) - 1));
@@ -188,10 +203,13 @@ RoughProblem swinging_layer(Draw& draw) {
   const double reach = draw(0.1, 0.8);
   const double pace = draw(1, 8);
   const std::string laws = format(
-      "[definitions]\nz = 'x - {0} - {1}*sin({2}*t)'\nk = 'if(abs(z) < {3}, {4}, 1)'\nknown = 'x + {5}*min(max(z, -{3}), {3})'\n", middle,
-      reach, pace, half, k, 1 / k - 1);
-  const std::string source = format("if(abs(z) < {}, {}*cos({}*t), 0)", half, (1 - 1 / k) * reach * pace, pace);
-  return {file("u_t = dx(k*u_x) + " + source, "u = known", "k*u_x = 1", "known", laws), [=](double x, double t) {
+      "[definitions]\nz = 'x - {0} - {1}*sin({2}*t)'\nk = 'if(abs(z) < {3}, {4}, 1)'\nknown = 'x + "
+      "{5}*min(max(z, -{3}), {3})'\n",
+      middle, reach, pace, half, k, 1 / k - 1);
+  const std::string source =
+      format("if(abs(z) < {}, {}*cos({}*t), 0)", half, (1 - 1 / k) * reach * pace, pace);
+  return {file("u_t = dx(k*u_x) + " + source, "u = known", "k*u_x = 1", "known", laws),
+          [=](double x, double t) {
             return x + (1 / k - 1) * std::clamp(x - middle - reach * std::sin(pace * t), -half, half);
           }};
 }
@@ -204,16 +222,19 @@ RoughProblem pulse(Draw& draw) {
   const double ratio = draw.choice(2) == 0 ? 1 : draw.logarithmic(0.2, 5);
   const double diffusion = draw.logarithmic(0.01, 0.3);
   const int shape = draw.choice(3);
-  const std::array<std::string, 3> shapes = {"(abs(s) < 1)/2", "max(0, 1 - abs(s))", "exp(-(8*s)^2)*8/sqrt(pi)"};
+  const std::array<std::string, 3> shapes = {"(abs(s) < 1)/2", "max(0, 1 - abs(s))",
+                                             "exp(-(8*s)^2)*8/sqrt(pi)"};
   const auto dose = [=](double t) {
     const double s = std::clamp((t - when) / half, -1.0, 1.0);
     return 0.5 + (shape == 0 ? s / 2 : shape == 1 ? s - s * std::abs(s) / 2 : std::erf(8 * s) / 2);
   };
-  return {file(format("dt(if(t < {}, 1, {})*u) = {}*u_xx + {}/{}", change, ratio, diffusion, shapes.at(shape), half), "u_x = 0",
-               "u_x = 0", "cos(pi*x)", format("[definitions]\ns = '(t - {})/{}'\n", when, half)),
+  return {file(format("dt(if(t < {}, 1, {})*u) = {}*u_xx + {}/{}", change, ratio, diffusion, shapes.at(shape),
+                      half),
+               "u_x = 0", "u_x = 0", "cos(pi*x)", format("[definitions]\ns = '(t - {})/{}'\n", when, half)),
           [=](double x, double t) {
             const double age = std::min(t, change) + std::max(t - change, 0.0) / ratio;
-            return (dose(t) + std::cos(pi * x) * std::exp(-diffusion * pi * pi * age)) / (t < change ? 1 : ratio);
+            return (dose(t) + std::cos(pi * x) * std::exp(-diffusion * pi * pi * age)) /
+                   (t < change ? 1 : ratio);
           }};
 }
 
@@ -223,9 +244,11 @@ RoughProblem regrowth(Draw& draw) {
   const double turn = draw(0.2, 0.5);
   const double death = depth / turn;
   const double birth = depth * draw(1, 2) / (1 - turn);
-  return {file(format("u_t = u_xx + if(t < {}, -{}*u, {}*u*(1 - u))", turn, death, birth), "u_x = 0", "u_x = 0", "1"),
+  return {file(format("u_t = u_xx + if(t < {}, -{}*u, {}*u*(1 - u))", turn, death, birth), "u_x = 0",
+               "u_x = 0", "1"),
           [=](double /*x*/, double t) {
-            return t < turn ? std::exp(-death * t) : 1 / (1 + std::expm1(depth) * std::exp(-birth * (t - turn)));
+            return t < turn ? std::exp(-death * t)
+                            : 1 / (1 + std::expm1(depth) * std::exp(-birth * (t - turn)));
           }};
 }
 
@@ -256,7 +279,8 @@ RoughOutcome solve_rough(const RoughProblem& drawn) {
     return solution.ok();
   };
   if (parsed.time_dependent()) {
-    const auto solution = pde::solve(parsed.pde(), parsed.time(), {.tolerance = drawn.tolerance, .times = times});
+    const auto solution =
+        pde::solve(parsed.pde(), parsed.time(), {.tolerance = drawn.tolerance, .times = times});
     for (std::size_t n = take(solution) ? 0 : times.size(); n < times.size(); ++n)
       profiles.emplace_back(times[n], solution.at(times[n]));
   } else if (const auto solution = bvp::solve(parsed.bvp(), {.tolerance = drawn.tolerance}); take(solution)) {
@@ -274,7 +298,8 @@ RoughOutcome solve_rough(const RoughProblem& drawn) {
     }
   }
   for (const auto& [got, truth] : values)
-    found.error = std::max(found.error, std::isnan(got) ? 1 : std::abs(got - truth) / (scale + std::abs(truth)));
+    found.error =
+        std::max(found.error, std::isnan(got) ? 1 : std::abs(got - truth) / (scale + std::abs(truth)));
   return found;
 }
 

@@ -190,8 +190,9 @@ double Collocation::distance(const double* a, const double* b, int which) const 
   const double scale = measure.absolute[which] * measure.scales[which] + std::numeric_limits<double>::min();
   const int unknowns = model_->size();
   const std::size_t place = which < unknowns ? row(which) : tail() + which - unknowns;
-  const double apart = which < unknowns ? kernels().distance(a + place, at_same_x(a, b, which), row_size(), scale)
-                                        : std::abs(a[place] - b[place]) / (scale + std::abs(a[place]));
+  const double apart = which < unknowns
+                           ? kernels().distance(a + place, at_same_x(a, b, which), row_size(), scale)
+                           : std::abs(a[place] - b[place]) / (scale + std::abs(a[place]));
   return std::isnan(apart) ? std::numeric_limits<double>::infinity() : apart / measure.tolerances[which];
 }
 

@@ -24,7 +24,9 @@ void Collocation::subtract_drift(const double* solution, const double* to, const
   if (chart == nullptr || blocks_.shape().unknown[unknown].sampled < 2) return;
   const std::size_t first = tail() + model_->scalars.size() - chart->fronts();
   const auto still = [](double /*place*/) { return 0.0; };
-  const auto change = [&](int front) { return to[first + front] - (from != nullptr ? from[first + front] : 0); };
+  const auto change = [&](int front) {
+    return to[first + front] - (from != nullptr ? from[first + front] : 0);
+  };
   const auto shifts = geometry(*chart, still, change).places;
   const auto stretch = stretches(solution);
   const double* slope = solution + row(unknown, 1);

@@ -196,7 +196,8 @@ void warn_of_jumps(Branch& branch) {
   const auto jumps = detail::moving_jumps(*branch.model);
   if (!jumps || !jumps->any(&detail::MovingJump::conserved) || branch.points.size() < 2) return;
   branch.warnings.emplace_back(
-      "the branch is in doubt wherever its solutions pass a jump under dx(), which is left out; solve at each "
+      "the branch is in doubt wherever its solutions pass a jump under dx(), which is left out; solve at "
+      "each "
       "value of the parameter instead");
 }
 

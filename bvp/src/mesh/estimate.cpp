@@ -102,7 +102,9 @@ void Refiner::allow_for_slow_convergence(double coarse_roughness) {
   // ratio is on the safe side.
   constexpr double margin = 3;
   const double smooth_ratio = std::max(ratio, std::ldexp(1.0, -std::ranges::min(solution.degrees)));
-  estimate.kept = singular_.empty() && !planner.pinned() && estimate.total() <= 1 ? std::min(1.0, margin * smooth_ratio) : 1;
+  estimate.kept = singular_.empty() && !planner.pinned() && estimate.total() <= 1
+                      ? std::min(1.0, margin * smooth_ratio)
+                      : 1;
   estimate.truncation *=
       std::max(singular_.empty() && !planner.pinned() ? 1 : singular_margin, 2 * ratio / (1 - ratio));
 }

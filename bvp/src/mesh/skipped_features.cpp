@@ -101,13 +101,16 @@ std::vector<Segment> SkippedFeatures::crowded_segments(const Switches& switches)
     }
     return false;
   };
-  std::erase_if(intervals_, [&](int i) { return screen_.crossings[i] < crowd && (screen_.crossings[i] == 0 || !jumps(i)); });
+  std::erase_if(intervals_, [&](int i) {
+    return screen_.crossings[i] < crowd && (screen_.crossings[i] == 0 || !jumps(i));
+  });
   if (intervals_.empty()) return {};
   lines_.clear();
   for (const int i : intervals_) lines_.push_back({mesh[i], mesh[i + 1]});
   const auto crossings = find_crossings(switches, lines_, sampler);
   std::vector<int> counts(lines_.size());
-  for (const Crossing& at : crossings) counts[at.line] += switches.list[at.which].kind == Switch::Kind::jump ? crowd : 1;
+  for (const Crossing& at : crossings)
+    counts[at.line] += switches.list[at.which].kind == Switch::Kind::jump ? crowd : 1;
   auto segments = cut_at(crossings, lines_);
   std::erase_if(segments, [&](const Segment& segment) { return counts[segment.line] < crowd; });
   return segments;
@@ -170,7 +173,8 @@ double SkippedFeatures::raise(const Piecewise& pieces, double t, std::span<doubl
     for (int e = 0; e < equations.shape().outputs; ++e) {
       std::vector<double> sizes(lines_.size());
       for (std::size_t line = 0; line < lines_.size(); ++line) {
-        for (int q = 0; q < k; ++q, ++defect) sizes[line] += std::abs(*defect) * (lines_[line].to - lines_[line].from);
+        for (int q = 0; q < k; ++q, ++defect)
+          sizes[line] += std::abs(*defect) * (lines_[line].to - lines_[line].from);
       }
       add_defect(e, system_.residual(e));
       const double largest = std::ranges::max(sizes);

@@ -1,5 +1,6 @@
-// Each solution shows where the fronts are, and gives the chart and the guess for the next, until one fits its
-// own chart. Where Newton's method fails, the fronts are held still for one solve, which moves them nearer.
+// Each solution shows where the fronts are, and gives the chart and the guess for the next, until one fits
+// its own chart. Where Newton's method fails, the fronts are held still for one solve, which moves them
+// nearer.
 
 #include "fronts.hpp"
 
@@ -102,7 +103,8 @@ CheckedSolution search_with_fronts(const std::shared_ptr<const Model>& model, co
     if (!first.ok() || !jumps->any(&MovingJump::conserved)) return typed;
     first.status = Status::failed;
     first.failure = Failure::unresolved;
-    first.message = std::string("the solution passes a jump under dx(), and no front can stand there, as ") + error.what();
+    first.message = std::string("the solution passes a jump under dx(), and no front can stand there, as ") +
+                    error.what();
     first.error_estimate = HUGE_VAL;
   }
   return typed;

@@ -125,12 +125,14 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
       (estimate.settled || !options.mesh.empty())) {
     solution.error_estimate = factor * estimate.likely();
     solution.interval_errors = std::move(estimate.intervals);
-    for (double& error : solution.interval_errors) error = factor * (estimate.kept * error + estimate.rounding);
+    for (double& error : solution.interval_errors)
+      error = factor * (estimate.kept * error + estimate.rounding);
   }
   static_cast<Profile&>(solution) = Profile(std::make_shared<const Piecewise>(std::move(attempt.solution)));
 
-  const bool met =
-      options.mesh.empty() ? std::isfinite(solution.error_estimate) && factor * estimate.total() <= options.tolerance : factor * estimate.rounding < 1;
+  const bool met = options.mesh.empty() ? std::isfinite(solution.error_estimate) &&
+                                              factor * estimate.total() <= options.tolerance
+                                        : factor * estimate.rounding < 1;
   if (attempt.ending == Ending::cancelled) {
     solution.status = Status::cancelled;
     solution.message = "cancelled";

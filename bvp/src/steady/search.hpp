@@ -17,7 +17,7 @@ struct Attempt {
   Estimate estimate = {};
   std::vector<double> floors = {};  ///< As Newton's.
   bool left_guess = false;          ///< The solution came from another guess than the user's.
-  Piecewise other = {};  ///< The solution that the estimate compares it with.
+  Piecewise other = {};             ///< The solution that the estimate compares it with.
   double worst_x = 0;               ///< Where the error is largest.
 };
 

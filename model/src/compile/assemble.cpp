@@ -99,7 +99,8 @@ std::shared_ptr<const Model> completed(Model model, const std::shared_ptr<const 
                                        const std::shared_ptr<const Description>& given,
                                        const std::vector<Parameter>& parameters) {
   if (given) {
-    model.find_moving_jumps = [=, equations = model.equations, conditions = model.conditions](const Model& own) {
+    model.find_moving_jumps = [=, equations = model.equations,
+                               conditions = model.conditions](const Model& own) {
       return own.equations == equations && own.conditions == conditions
                  ? pose_on_charts(graph->copy(parameters, graph->size()), *given, own)
                  : nullptr;
@@ -145,9 +146,11 @@ void assemble(Calculus& calculus, const Description& problem, Model& model) {
   blame({Item::Part::domain}, [&] { check(model); });
 }
 
-Compiled parametrize(const Graph& graph, const Description& given, Model model, std::vector<FeatureSearch> searches) {
+Compiled parametrize(const Graph& graph, const Description& given, Model model,
+                     std::vector<FeatureSearch> searches) {
   const auto kept = std::make_shared<const Graph>(graph);
-  const auto written = may_have_moving_jumps(graph, given) ? std::make_shared<const Description>(given) : nullptr;
+  const auto written =
+      may_have_moving_jumps(graph, given) ? std::make_shared<const Description>(given) : nullptr;
   auto first = completed(std::move(model), kept, written, graph.parameters());
   auto with = [kept, written, own = first, searches = std::move(searches)](
                   const ParameterValues& values) -> std::shared_ptr<const Model> {

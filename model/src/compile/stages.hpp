@@ -114,6 +114,7 @@ struct FeatureSearch {
 
 /// Gives an assembled model its continuation, its moving jumps, and the means to take other values of its
 /// parameters. `given` is the problem as it was written.
-[[nodiscard]] Compiled parametrize(const Graph& graph, const Description& given, Model model, std::vector<FeatureSearch> searches);
+[[nodiscard]] Compiled parametrize(const Graph& graph, const Description& given, Model model,
+                                   std::vector<FeatureSearch> searches);
 
 }  // namespace dynacol::detail::engine

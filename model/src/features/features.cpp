@@ -112,7 +112,8 @@ class Search {
     if (cells_for(sharpness) >= sharpness) return;
     const double reach = 2 * (axis_.range->to - axis_.range->from) / sharpness;
     for (const double centre : crossings(linear, {0.0}, 0)) {
-      if (centre > axis_.range->from && centre < axis_.range->to) found_.narrow.push_back({centre - reach, centre + reach});
+      if (centre > axis_.range->from && centre < axis_.range->to)
+        found_.narrow.push_back({centre - reach, centre + reach});
     }
   }
 

@@ -61,7 +61,8 @@ std::vector<double> Chart::places() const {
 }
 
 int Chart::region_at(double place) const {
-  const auto next = std::ranges::upper_bound(anchors.begin() + 1, anchors.end() - 1, place, {}, &Anchor::place);
+  const auto next =
+      std::ranges::upper_bound(anchors.begin() + 1, anchors.end() - 1, place, {}, &Anchor::place);
   return static_cast<int>(next - anchors.begin()) - 1;
 }
 

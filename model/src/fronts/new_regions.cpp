@@ -1,6 +1,7 @@
-// A region begins a little late, with the slopes that it had on the other side of its jump. Where that jump is
-// in a conductivity, its flux is then wrong by their ratio, and Newton's method would have to find a front in a
-// layer of no width. By Kirchhoff's transform, the true solution is that one scaled about the jump's level.
+// A region begins a little late, with the slopes that it had on the other side of its jump. Where that jump
+// is in a conductivity, its flux is then wrong by their ratio, and Newton's method would have to find a front
+// in a layer of no width. By Kirchhoff's transform, the true solution is that one scaled about the jump's
+// level.
 
 #include <algorithm>
 
@@ -59,7 +60,8 @@ void fit_new_regions(const Model& model, std::span<const int> regions, double t,
       if (!(factor > 0) || std::isinf(factor)) continue;
       const double level = pieces.value(u, front, 0, inside);
       Piecewise scaled = pieces;
-      for (int i = pieces.locate(anchors[r].place); i <= pieces.locate(anchors[r + 1].place, Side::before); ++i) {
+      for (int i = pieces.locate(anchors[r].place); i <= pieces.locate(anchors[r + 1].place, Side::before);
+           ++i) {
         double* c = scaled.piece(i, u);
         c[0] -= level;
         for (int power = 0; power < pieces.terms; ++power) c[power] *= factor;

@@ -21,7 +21,8 @@ constexpr double sliver = 0.1;
 void split(Piecewise& pieces, double place) {
   const int i = pieces.locate(place);
   const double cut = 2 * (place - pieces.mesh[i]) / (pieces.mesh[i + 1] - pieces.mesh[i]) - 1;
-  const std::vector<double> whole(pieces.piece(i, 0), pieces.piece(i, 0) + pieces.orders.size() * pieces.terms);
+  const std::vector<double> whole(pieces.piece(i, 0),
+                                  pieces.piece(i, 0) + pieces.orders.size() * pieces.terms);
   pieces.mesh.insert(pieces.mesh.begin() + i + 1, place);
   pieces.coefficients.insert(pieces.coefficients.begin() + i * std::ssize(whole), whole.begin(), whole.end());
   for (const int side : {0, 1}) {
@@ -42,14 +43,16 @@ class Reviser {
 
   ChartedSolution run(std::span<const Revision> revisions, bool park) {
     std::vector<Revision> placed(revisions.begin(), revisions.end());
-    for (Revision& revision : placed) revision.range = {knot_at(revision.range.from), knot_at(revision.range.to)};
+    for (Revision& revision : placed)
+      revision.range = {knot_at(revision.range.from), knot_at(revision.range.to)};
     chart_.melting_points = old_.chart.melting_points;
     describe_parts(placed);
     choose_anchors(park);
     place_anchors();
     carry_correction();
     auto begun = new_regions(placed);
-    ChartedSolution next{std::move(chart_), std::move(old_.pieces), std::move(old_.correction), {}, std::move(begun)};
+    ChartedSolution next{
+        std::move(chart_), std::move(old_.pieces), std::move(old_.correction), {}, std::move(begun)};
     for (const double hint : old_.hints) next.hints.push_back(along(knots_, images_, hint));
     const auto anchors = next.chart.places();
     const auto finish = [&](Piecewise& pieces, const std::vector<double>& own) {
@@ -88,7 +91,8 @@ class Reviser {
     const auto widths = geometry(chart, old_.pieces).widths;
     for (std::size_t k = 0; k + 1 < knots_.size(); ++k) {
       const int r = chart.region_at(knots_[k]);
-      const double share = (knots_[k + 1] - knots_[k]) / (chart.anchors[r + 1].place - chart.anchors[r].place);
+      const double share =
+          (knots_[k + 1] - knots_[k]) / (chart.anchors[r + 1].place - chart.anchors[r].place);
       widths_.push_back(share * widths[r]);
       auto& above = above_.emplace_back(chart.above[r]);
       for (const auto& [jump, range] : revisions) {
@@ -155,7 +159,8 @@ class Reviser {
       int widest = first;
       for (int r = first; r < last; ++r) widest = width(r) > width(widest) ? r : widest;
       for (int a = first + 1; a < last; ++a) {
-        anchors[a].place = std::lerp(anchors[first].place, anchors[last].place, 1.0 * (a - first) / (last - first));
+        anchors[a].place =
+            std::lerp(anchors[first].place, anchors[last].place, 1.0 * (a - first) / (last - first));
         anchors[a].from_left = a <= widest;
         scalars_.push_back(width(a <= widest ? a - 1 : a));
       }
@@ -170,7 +175,8 @@ class Reviser {
     for (int r = 0; r < chart_.regions(); ++r) {
       double passed = 0;
       for (std::size_t k = knot_of_[r]; k < knot_of_[r + 1]; passed += widths_[k++])
-        values.push_back(std::lerp(at_anchors[r], at_anchors[r + 1], std::clamp(passed / width(r), 0.0, 1.0)));
+        values.push_back(
+            std::lerp(at_anchors[r], at_anchors[r + 1], std::clamp(passed / width(r), 0.0, 1.0)));
     }
     values.push_back(at_anchors.back());
     return values;
@@ -188,10 +194,12 @@ class Reviser {
     }
     for (int a = 0; a <= chart_.regions(); ++a) {
       const Anchor& anchor = chart_.anchors[a];
-      if (anchor.is_front()) corrections_.push_back(anchor.from_left ? kept[a] - kept[a - 1] : kept[a + 1] - kept[a]);
+      if (anchor.is_front())
+        corrections_.push_back(anchor.from_left ? kept[a] - kept[a - 1] : kept[a + 1] - kept[a]);
     }
     std::vector<double> lost = spread(kept);
-    for (std::size_t k = 0; k < knots_.size(); ++k) lost[k] = along(old_places, old_shifts, knots_[k]) - lost[k];
+    for (std::size_t k = 0; k < knots_.size(); ++k)
+      lost[k] = along(old_places, old_shifts, knots_[k]) - lost[k];
     subtract_drift(old_.correction, old_.pieces, knots_, widths_, lost);
   }
 
@@ -225,7 +233,8 @@ std::vector<double> tidy_mesh(const ChartedSolution& solution) {
     const bool cut_off = (is_anchor(mesh.back()) && before < sliver * after) ||
                          (is_anchor(old[i + 1]) && after < sliver * before);
     const bool hinted = std::ranges::binary_search(solution.hints, old[i]);
-    if (is_anchor(old[i]) || (std::min(before, after) > least && (hinted || !cut_off))) mesh.push_back(old[i]);
+    if (is_anchor(old[i]) || (std::min(before, after) > least && (hinted || !cut_off)))
+      mesh.push_back(old[i]);
   }
   mesh.push_back(old.back());
   return mesh;

@@ -244,7 +244,8 @@ class Charted final : public MovingJumps {
     // among the function's own switches.
     const Thresholds none;
     std::vector<Node> arguments(list.size());
-    std::ranges::transform(thresholds_.arguments, arguments.begin(), Rewriter(graph, none, chart, first_scalar()));
+    std::ranges::transform(thresholds_.arguments, arguments.begin(),
+                           Rewriter(graph, none, chart, first_scalar()));
     for (std::size_t j = 0; j < list.size(); ++j) arguments.push_back(graph.apply(Op::sign, arguments[j]));
     result.arguments = quantities(graph, arguments, *result.model);
     return result;
@@ -258,8 +259,7 @@ class Charted final : public MovingJumps {
 
 }  // namespace
 
-std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, Description problem,
-                                                  const Model& model) {
+std::unique_ptr<const MovingJumps> pose_on_charts(Graph graph, Description problem, const Model& model) {
   split_windows(graph, problem);
   Thresholds thresholds = find_thresholds(graph, problem, model);
   if (thresholds.jumps.empty()) return nullptr;

@@ -4,8 +4,8 @@
 #include <dynacol/model/detail/survey.hpp>
 
 #include <algorithm>
-#include <utility>
 #include <limits>
+#include <utility>
 
 #include <dynacol/model/detail/line_inputs.hpp>
 
@@ -74,7 +74,7 @@ Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& inst
     : jumps_(jumps),
       chart_(*phase.chart),
       thin_(std::max(thin_share * precision.tolerance * (phase.model->domain.to - phase.model->domain.from),
- thinnest * std::max(-phase.model->domain.from, phase.model->domain.to))),
+                     thinnest * std::max(-phase.model->domain.from, phase.model->domain.to))),
       widths_(geometry(chart_, instant.value.pieces()).widths),
       largest_(std::move(largest)) {
   const Function& arguments = *phase.arguments.function;
@@ -89,10 +89,11 @@ Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& inst
     const auto& argument = values.outputs[j];
     double most = 0;
     for (const double value : argument) most = std::fmax(most, std::abs(value));
-    add_strips(j, {x, argument,
-                   jumps.list[j].known ? std::vector(x.size(), precision.tolerance * most)
-                                       : allowed_errors(arguments.shape(), values, j, *phase.model, precision),
-                   precision.tolerance});
+    add_strips(j,
+               {x, argument,
+                jumps.list[j].known ? std::vector(x.size(), precision.tolerance * most)
+                                    : allowed_errors(arguments.shape(), values, j, *phase.model, precision),
+                precision.tolerance});
   }
 }
 
@@ -101,7 +102,8 @@ void Survey::add_strips(int j, const Samples& argument) {
   const auto& [x, values, errors, tolerance] = argument;
   const double length = chart_.anchors.back().place - chart_.anchors.front().place;
   for (std::size_t first = 0; first < x.size(); first += samples) {
-    const Range range = {x[first], first + samples < x.size() ? x[first + samples] : chart_.anchors.back().place};
+    const Range range = {x[first],
+                         first + samples < x.size() ? x[first + samples] : chart_.anchors.back().place};
     const int r = chart_.region_at(range.from);
     if (first == 0 || strips_.back().region != r) strips_.push_back({j, r, {}});
     const std::size_t middle = first + samples / 2;
@@ -115,7 +117,8 @@ void Survey::add_strips(int j, const Samples& argument) {
     for (std::size_t p = first; p < first + samples; ++p) {
       const double noise = rounding * errors[p] / tolerance;
       const double size = above ? values[p] : -values[p];
-      const double depth = std::fmax(0, size / (std::min(slack_errors * errors[p], window_share * jump.gap) + noise));
+      const double depth =
+          std::fmax(0, size / (std::min(slack_errors * errors[p], window_share * jump.gap) + noise));
       if (begins && p == first) zone.ends[0] = depth;
       zone.ends[1] = depth;
       if (depth >= 1) zone.deep = {std::min(zone.deep.from, x[p]), x[p]};
@@ -137,7 +140,8 @@ bool Survey::turns_at(const Strip& strip, int end) const {
 
 Survey::Size Survey::size(const Strip& strip) const {
   Size found{widths_[strip.region]};
-  for (const Zone& zone : strip.zones) found.depth = std::max(found.depth, wrong(strip, zone) ? 0 : zone.depth);
+  for (const Zone& zone : strip.zones)
+    found.depth = std::max(found.depth, wrong(strip, zone) ? 0 : zone.depth);
   return found;
 }
 
@@ -197,8 +201,10 @@ double Survey::overreach() const {
   for (const Strip& strip : strips_) {
     const Zone& first = strip.zones.front();
     const Zone& last = strip.zones.back();
-    if (seed_depth(strip, 0) > mushy_depth) most = std::max(most, (first.deep.to - first.range.from) / thin(strip.region));
-    if (seed_depth(strip, 1) > mushy_depth) most = std::max(most, (last.range.to - last.deep.from) / thin(strip.region));
+    if (seed_depth(strip, 0) > mushy_depth)
+      most = std::max(most, (first.deep.to - first.range.from) / thin(strip.region));
+    if (seed_depth(strip, 1) > mushy_depth)
+      most = std::max(most, (last.range.to - last.deep.from) / thin(strip.region));
   }
   return most;
 }
@@ -219,7 +225,9 @@ std::vector<Revision> Survey::seeds() const {
 
 // A shallow zone may be noise. It takes the side of the deep one before it, or else of the one after.
 void Survey::follow_zones(const Strip& strip, std::vector<Revision>& found) const {
-  const auto deep = [&](const Zone& zone) { return zone.depth >= (wrong(strip, zone) ? ripe : (2 - ripe) * faded); };
+  const auto deep = [&](const Zone& zone) {
+    return zone.depth >= (wrong(strip, zone) ? ripe : (2 - ripe) * faded);
+  };
   auto leader = std::ranges::find_if(strip.zones, deep);
   if (leader == strip.zones.end()) return;
   bool joins = false;
@@ -238,7 +246,8 @@ std::vector<Revision> Survey::revisions() const {
     const std::size_t before = found.size();
     if (!jumps_.list[strip.jump].latent) follow_zones(strip, found);
     vanished = found.size() == before && vanishing(strip) >= ripe && !(vanished && turns_at(strip, 0));
-    if (vanished) found.push_back({strip.jump, {strip.zones.front().range.from, strip.zones.back().range.to}});
+    if (vanished)
+      found.push_back({strip.jump, {strip.zones.front().range.from, strip.zones.back().range.to}});
   }
   return found;
 }

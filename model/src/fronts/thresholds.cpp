@@ -51,7 +51,8 @@ bool continuous_at(Graph& graph, Node expression, Node step, Range domain, int t
   if (partials.empty()) return false;
   const Partial along = partials.back();
   const double first = graph[state[along.variable]].value;
-  // The argument is nearly always linear. If these steps of Newton's method miss its root, it counts as a jump.
+  // The argument is nearly always linear. If these steps of Newton's method miss its root, it counts as a
+  // jump.
   constexpr int iterations = 8;
   double place = first;
   for (int i = 0; i < iterations && value(argument, state) != 0; ++i) {
@@ -131,7 +132,8 @@ class Finder {
 
   [[nodiscard]] std::vector<double> levels(Node node) const {
     const Term term = graph_[node];
-    return term.op == Op::table || term.op == Op::slope ? corners(*graph_.tables()[term.b]) : std::vector{0.0};
+    return term.op == Op::table || term.op == Op::slope ? corners(*graph_.tables()[term.b])
+                                                        : std::vector{0.0};
   }
 
   /// What changes sign where an operation passes one of its levels.
@@ -146,7 +148,8 @@ class Finder {
   Node unclamped(Node node, Node level) {
     while (graph_[level].uses == 0 && (graph_[node].op == Op::min || graph_[node].op == Op::max)) {
       const Term term = graph_[node];
-      const auto [bound, inner] = graph_[term.a].uses == 0 ? std::pair(term.a, term.b) : std::pair(term.b, term.a);
+      const auto [bound, inner] =
+          graph_[term.a].uses == 0 ? std::pair(term.a, term.b) : std::pair(term.b, term.a);
       const double room = (graph_[level].value - graph_[bound].value) * (term.op == Op::max ? 1 : -1);
       if (graph_[bound].uses != 0 || !(room > 0)) break;
       node = inner;
@@ -252,7 +255,8 @@ class Finder {
   void list(Node node, double level, Use& use) {
     const Term term = graph_[node];
     // Where its sides are equal, a < b is false and a <= b is true.
-    const Node argument = term.op == Op::less ? graph_.apply(Op::negate, difference(node, level)) : difference(node, level);
+    const Node argument =
+        term.op == Op::less ? graph_.apply(Op::negate, difference(node, level)) : difference(node, level);
     use.argument = affine(argument);
     use.jump = static_cast<int>(found_.jumps.size());
     MovingJump jump{.conserved = use.under_dx || use.under_dt,
@@ -327,10 +331,12 @@ void split_windows(Graph& graph, Description& problem) {
     const bool test = (term.op == Op::less || term.op == Op::less_equal) && term.uses != uses::x;
     const auto negative = [&](Node side) { return graph.apply(Op::negate, side); };
     if (test && graph[a].op == Op::abs) {
-      return graph.apply(Op::both, graph.apply(term.op, graph[a].a, b), graph.apply(term.op, negative(b), graph[a].a));
+      return graph.apply(Op::both, graph.apply(term.op, graph[a].a, b),
+                         graph.apply(term.op, negative(b), graph[a].a));
     }
     if (test && graph[b].op == Op::abs) {
-      return graph.apply(Op::either, graph.apply(term.op, a, graph[b].a), graph.apply(term.op, graph[b].a, negative(a)));
+      return graph.apply(Op::either, graph.apply(term.op, a, graph[b].a),
+                         graph.apply(term.op, graph[b].a, negative(a)));
     }
     return graph.rebuild(term, a, b, c);
   };

@@ -18,7 +18,7 @@ struct Threshold {
 
 struct Thresholds {
   std::vector<MovingJump> jumps;
-  std::vector<Node> arguments;                ///< Of each jump, not lowered.
+  std::vector<Node> arguments;  ///< Of each jump, not lowered.
   std::vector<Chart::MeltingPoint> melting_points;
   std::map<Node, std::vector<Threshold>> of;  ///< For each operation that takes part, ascending.
 };

@@ -27,7 +27,8 @@ Corrector::Corrector(Collocation& collocation, LevelHistory& history, bool fixed
       carries_jumps_(carrying_jumps(collocation.model())),
       velocities_(velocities(collocation)) {}
 
-// An unknown that swings through zero everywhere at once has not decayed, so a size fades no faster than this.
+// An unknown that swings through zero everywhere at once has not decayed, so a size fades no faster than
+// this.
 void Corrector::accept(double share) {
   constexpr double e_folds_in_a_run = 1e3;
   const double kept = std::exp(-e_folds_in_a_run * share);

@@ -54,8 +54,8 @@ class Corrector {
   /// After a step that converged and was rejected, at this time since the start of the run: gives a floor to
   /// each unknown that something has set off from rest.
   void expect_rise(double step, double elapsed);
-  /// After the run: warns of each unknown whose tolerance that has loosened past the one asked for, of which the
-  /// steps' is the share `tightening`.
+  /// After the run: warns of each unknown whose tolerance that has loosened past the one asked for, of which
+  /// the steps' is the share `tightening`.
   void warn_of_rounding(double tightening, std::vector<std::string>& warnings) const;
   /// Counts the last solution among the scales reached. Its step took this share of the run.
   void accept(double share);

@@ -20,21 +20,16 @@ constexpr double small_share = 1e-2;
 /// Between two levels, interpolation errs by up to this share of the step's own error. The error constants of
 /// the formulas give 0.12 to 0.4.
 constexpr double interpolation_share = 0.2;
-/// Where no output times are named, about so many steps are looked at.
-constexpr std::size_t default_times = 16;
+/// Where no output times are named, so many evenly spaced ones are looked at. The steps' own gather at
+/// singular moments, such as rough data or the end of a front, whose errors are of no account later.
+constexpr int default_times = 16;
 
 std::vector<double> times_to_assess(const pde::Solution& solution) {
   const Trajectory& trajectory = solution.trajectory();
   std::vector<double> times;
   if (trajectory.times.empty()) {
-    times.push_back(trajectory.time.from);
-    const std::size_t stride = trajectory.spans.size() / default_times + 1;
-    // The first steps after rough data are only a sketch, and their layers are of no account later.
-    const double sketched =
-        std::lerp(trajectory.time.from, trajectory.time.to, 1.0 / default_times / default_times);
-    for (std::size_t i = stride; i + 1 < trajectory.spans.size(); i += stride) {
-      if (trajectory.spans[i].end() > sketched) times.push_back(trajectory.spans[i].end());
-    }
+    for (int i = 0; i < default_times; ++i)
+      times.push_back(std::lerp(trajectory.time.from, trajectory.time.to, 1.0 * i / default_times));
   } else {
     times = solution.times();
   }

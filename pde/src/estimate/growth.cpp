@@ -60,8 +60,8 @@ bool Growth::convective(int entry) {
 // Gershgorin's bound on the terms without derivatives; infinite where growth can have another source.
 double Growth::bound() {
   const Model& model = collocation_.model();
-  // About a region that has just begun or is about to end, the frozen equations have modes of any speed, which
-  // are gone before they have grown. So the fronts get this many e-folds in the run.
+  // About a region that has just begun or is about to end, the frozen equations have modes of any speed,
+  // which are gone before they have grown. So the fronts get this many e-folds in the run.
   constexpr double front_growth = 1e3;
   if (!model.chart && (!model.scalars.empty() || feeds_back(model))) return HUGE_VAL;
   const Shape& shape = model.equations->shape();
@@ -107,7 +107,8 @@ double Growth::rate_in_tail(const LeadingTerms& terms) {
       source += collocation_.jacobian(e)[least] * collocation_.input(number)[least];
   }
   const double fed = std::abs(source / collocation_.jacobian(terms.value)[least]);
-  const bool grows = std::max(size(least), fed) < small * collocation_.measure.scales[terms.unknown] && rate > 0 && rate < HUGE_VAL;
+  const bool grows = std::max(size(least), fed) < small * collocation_.measure.scales[terms.unknown] &&
+                     rate > 0 && rate < HUGE_VAL;
   return grows && !convective(terms.value) ? rate : 0;
 }
 

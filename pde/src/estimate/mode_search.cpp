@@ -85,10 +85,13 @@ void ModeSearch::invert(const double* vector, double* image) {
   collocation_.respond(past_.data(), false, image, unused_);
   // A front that moves while the solution stays is no mode, unless it moves latent heat.
   const Model& model = collocation_.model();
-  if (!model.chart || std::ranges::count(std::span(model.scalars).last(model.chart->fronts()), 0.0, &Scalar::tolerance) > 0) return;
+  if (!model.chart ||
+      std::ranges::count(std::span(model.scalars).last(model.chart->fronts()), 0.0, &Scalar::tolerance) > 0)
+    return;
   for (int u = 0; u < model.size(); ++u)
     collocation_.subtract_drift(corrector_.newton().latest(), image, nullptr, u, image + collocation_.row(u));
-  std::fill_n(image + collocation_.tail() + model.scalars.size() - model.chart->fronts(), model.chart->fronts(), 0.0);
+  std::fill_n(image + collocation_.tail() + model.scalars.size() - model.chart->fronts(),
+              model.chart->fronts(), 0.0);
 }
 
 std::complex<double> ModeSearch::fastest(double least_rate, Range sizes) {

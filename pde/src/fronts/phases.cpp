@@ -1,5 +1,5 @@
-// Each phase is a run of its own, which resumes from the end of the one before. Where fronts cannot go on, the
-// rest of the run takes the equations as they were typed, and its mesh closes in on the jumps.
+// Each phase is a run of its own, which resumes from the end of the one before. Where fronts cannot go on,
+// the rest of the run takes the equations as they were typed, and its mesh closes in on the jumps.
 
 #include "phases.hpp"
 
@@ -114,7 +114,8 @@ class Phases {
   [[nodiscard]] ChartedSolution newest() const {
     const Level& level = *state_.levels.front();
     return {*state_.chart, on_domain(level.pieces, model_->domain),
-            level.correction.mesh.empty() ? Piecewise() : on_domain(level.correction, model_->domain), hints_};
+            level.correction.mesh.empty() ? Piecewise() : on_domain(level.correction, model_->domain),
+            hints_};
   }
 
   /// Makes a solution the whole history, and counts the time from it.
@@ -129,7 +130,8 @@ class Phases {
     state_.mesh = tidy_mesh(next);
     state_.velocity.assign(state_.mesh.size(), 0);
     state_.stepping = {};
-    state_.levels = {std::make_shared<const Level>(Level{0, std::move(next.pieces), std::move(next.correction)})};
+    state_.levels = {
+        std::make_shared<const Level>(Level{0, std::move(next.pieces), std::move(next.correction)})};
     state_.chart = std::make_shared<const Chart>(std::move(next.chart));
     hints_ = std::move(next.hints);
     new_regions_ = std::move(next.new_regions);
@@ -154,8 +156,7 @@ class Phases {
     for (double& error : precision.errors) error *= options_.tolerance;
     Schedule schedule(*model_, time_);
     schedule.look_from(state_.trajectory.time.to);
-    const Instant instant{std::max(state_.trajectory.time.to, schedule.window().from),
-                          profile_of(pieces)};
+    const Instant instant{std::max(state_.trajectory.time.to, schedule.window().from), profile_of(pieces)};
     const Phase phase = jumps_.phase(jumps_.plain);
     revise(Survey(jumps_, phase, instant, precision).first_revisions(), true);
     if (state_.statistics.steps == 0 && !jumps_.plain.melting_points.empty())
@@ -174,7 +175,8 @@ class Phases {
     const auto before = state_.chart;
     ChartedSolution next = newest();
     for (const auto& [jump, range] : revisions)
-      next.chart.above[before->region_at(range.from)][jump] = !before->above[before->region_at(range.from)][jump];
+      next.chart.above[before->region_at(range.from)][jump] =
+          !before->above[before->region_at(range.from)][jump];
     go_on_from(next);
     const Phase impulse = jumps_.impulse(*before, next.chart, state_.trajectory.time.to,
                                          impulse_share * options_.tolerance * (time_.to - time_.from));

@@ -35,7 +35,8 @@ Survey FrontWatch::survey(Piecewise solution, Piecewise rate, double t) const {
   precision.errors.resize(precision.errors.size() - phase.chart->fronts());
   for (std::size_t i = 0; i < precision.errors.size(); ++i)
     precision.errors[i] = context.tolerances[i] * std::max(precision.errors[i], context.scales[i]);
-  const Instant instant{std::clamp(t, context.window.from, context.window.to), profile_of(std::move(solution)),
+  const Instant instant{std::clamp(t, context.window.from, context.window.to),
+                        profile_of(std::move(solution)),
                         rate.mesh.empty() ? Profile() : profile_of(std::move(rate))};
   return {jumps_, phase, instant, precision, largest_};
 }
@@ -111,10 +112,12 @@ std::vector<double> FrontWatch::suspect_times(const Span& span) const {
     }
     line_inputs.evaluate(outputs);
   };
-  const auto crossings = find_crossings(*arguments.switches(), std::vector(count, Range{span.from, last.t}), sample);
+  const auto crossings =
+      find_crossings(*arguments.switches(), std::vector(count, Range{span.from, last.t}), sample);
   std::vector<Range> stretches;
   for (std::size_t c = 1; c < crossings.size(); ++c) {
-    if (crossings[c - 1].line == crossings[c].line) stretches.push_back({crossings[c - 1].place, crossings[c].place});
+    if (crossings[c - 1].line == crossings[c].line)
+      stretches.push_back({crossings[c - 1].place, crossings[c].place});
   }
   std::ranges::sort(stretches, {}, [](Range range) { return range.from - range.to; });
   stretches.resize(std::min(stretches.size(), most_suspects));

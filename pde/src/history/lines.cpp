@@ -180,7 +180,8 @@ void cut_short(Span& span, const Model& model, double t) {
   const Lines lines{last.pieces.mesh, span.velocity, last.t};
   const Weights weights = value_weights(times_of(span), t);
   Level end{t, sum_along(lines, t, span.levels, weights, model)};
-  if (!last.correction.mesh.empty()) end.correction = sum_along(lines, t, corrections(span).levels, weights, model);
+  if (!last.correction.mesh.empty())
+    end.correction = sum_along(lines, t, corrections(span).levels, weights, model);
   span.levels.front() = std::make_shared<const Level>(std::move(end));
 }
 
@@ -198,7 +199,8 @@ MovingMesh moving_mesh(const Span& span) {
   for (std::size_t i = 0; i < last.mesh.size(); ++i) {
     const int r = span.chart->region_at(last.mesh[i]);
     mesh.points[i] = along(places, x, last.mesh[i]);
-    mesh.velocity[i] = along(places, speeds, last.mesh[i]) + span.velocity[i] * widths[r] / (places[r + 1] - places[r]);
+    mesh.velocity[i] =
+        along(places, speeds, last.mesh[i]) + span.velocity[i] * widths[r] / (places[r + 1] - places[r]);
   }
   return mesh;
 }
@@ -237,7 +239,8 @@ Piecewise interpolate_on_chart(const Span& span, const Model& model, double t, b
   const auto nodes = times_of(span);
   const Weights values = value_weights(nodes, t);
   const Lines lines{last.pieces.mesh, span.velocity, last.t};
-  if (rate) return on_domain(sum_along(lines, t, span.levels, slope_weights(nodes, t), model, &values), model.domain);
+  if (rate)
+    return on_domain(sum_along(lines, t, span.levels, slope_weights(nodes, t), model, &values), model.domain);
   return on_domain(t == last.t ? last.pieces : sum_along(lines, t, span.levels, values, model), model.domain);
 }
 

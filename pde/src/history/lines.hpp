@@ -40,7 +40,8 @@ inline Weights value_weights(std::span<const double> nodes, double t) {
 
 /// The solution or its rate at a time since the span's origin, on the span's chart. The model is that of its
 /// phase.
-[[nodiscard]] Piecewise interpolate_on_chart(const Span& span, const Model& model, double t, bool rate = false);
+[[nodiscard]] Piecewise interpolate_on_chart(const Span& span, const Model& model, double t,
+                                             bool rate = false);
 
 /// Makes a step end at an earlier time, with the same dense output up to there.
 void cut_short(Span& span, const Model& model, double t);

@@ -81,8 +81,8 @@ std::vector<double> MeshControl::first_mesh() const {
   return mesh;
 }
 
-// What an interval cannot resolve moves a front by a share of its width. So beside a thin region the mesh is as
-// fine as that region, however little the solution varies there.
+// What an interval cannot resolve moves a front by a share of its width. So beside a thin region the mesh is
+// as fine as that region, however little the solution varies there.
 void MeshControl::cap_at_fronts() {
   if (!model_.chart) return;
   const auto& anchors = model_.chart->anchors;
@@ -93,8 +93,10 @@ void MeshControl::cap_at_fronts() {
     const double ratio = std::abs(widths[2 * a - 1 - wide] / widths[wide]);
     if (!anchors[a].is_front() || ratio > widest_share) continue;
     const double place = anchors[a].place;
-    const double width = std::max(ratio * (anchors[wide + 1].place - anchors[wide].place), least_width(place, 0));
-    selector_.caps.push_back(wide == a ? Cap{place, place + width / 2, width} : Cap{place - width / 2, place, width});
+    const double width =
+        std::max(ratio * (anchors[wide + 1].place - anchors[wide].place), least_width(place, 0));
+    selector_.caps.push_back(wide == a ? Cap{place, place + width / 2, width}
+                                       : Cap{place - width / 2, place, width});
   }
 }
 
@@ -187,7 +189,8 @@ void MeshControl::accept(const StepErrors& errors, int levels) {
   const bool review = context_.state.age % review_interval == 1;
   const bool squeezed = history_.longest_step() < context_.state.step / (context_.fixed_step() ? 1 : 2);
   cap_at_fronts();
-  const bool remesh = errors.space > 1 || (model_.chart && selector_.excess(history_.mesh()) > 2) || squeezed || (review && wasteful());
+  const bool remesh = errors.space > 1 || (model_.chart && selector_.excess(history_.mesh()) > 2) ||
+                      squeezed || (review && wasteful());
   const bool turn = motion_ && (remesh || review || motion_->watchful()) &&
                     motion_->choose(levels, remesh, context_.state.step);
   const std::vector<double>& velocity = turn ? motion_->velocity() : history_.velocity();

@@ -33,7 +33,8 @@ void Capacity::look(const double* solution) {
     double sum = 0;
     for (int q = 0; q < collocation_.points(); ++q, capacity += blocks.stride()) {
       for (int i = 0; i < blocks.intervals(); ++i)
-        sum += blocks.shape().weights[q] * blocks.half(i) * capacity[i] * capacity[i] * (model.chart ? std::abs(stretches[i]) : 1);
+        sum += blocks.shape().weights[q] * blocks.half(i) * capacity[i] * capacity[i] *
+               (model.chart ? std::abs(stretches[i]) : 1);
     }
     if (!std::isnormal(sum)) continue;
     const double size = std::sqrt(sum);

@@ -5,9 +5,10 @@
 
 namespace dynacol::detail {
 
-/// An error in an unknown is one in what its equation conserves, by the capacity times as much. So one that is
-/// made within a peak of the capacity, such as a latent heat, comes out larger by the ratio of the capacities.
-/// The tolerance is divided by that ratio: of the capacity's norm over x to the least that it has been.
+/// An error in an unknown is one in what its equation conserves, by the capacity times as much. So one that
+/// is made within a peak of the capacity, such as a latent heat, comes out larger by the ratio of the
+/// capacities. The tolerance is divided by that ratio: of the capacity's norm over x to the least that it has
+/// been.
 class Capacity {
  public:
   /// The collocation's model is `typed`, or a phase of it.

@@ -185,7 +185,8 @@ void Degeneracy::amend(bool jacobian) {
     if (jacobian) {
       choose(unknown);
       const double strictness = degenerate(terms.unknown) ? resolving : 1;
-      collocation_.measure.tolerances[terms.unknown] *= std::exchange(unknown.strictness, strictness) / strictness;
+      collocation_.measure.tolerances[terms.unknown] *=
+          std::exchange(unknown.strictness, strictness) / strictness;
     }
     if (unknown.peak == 0) continue;
     add(unknown, collocation_.input(shape.entries[terms.top].input) - collocation_.row_size(), 1, jacobian);

@@ -25,7 +25,8 @@ bool Safeguards::lean_upwind() {
   return changed;
 }
 
-Safeguards::Safeguards(const StepContext& context, const Model& typed, double duration, std::vector<std::string>& warnings)
+Safeguards::Safeguards(const StepContext& context, const Model& typed, double duration,
+                       std::vector<std::string>& warnings)
     : degeneracy(context.collocation, duration, warnings),
       capacity(context.collocation, typed),
       context_(context),

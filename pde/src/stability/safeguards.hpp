@@ -14,7 +14,8 @@ namespace dynacol::detail {
 /// All the safeguards, as the time loop sees them.
 class Safeguards {
  public:
-  Safeguards(const StepContext& context, const Model& typed, double duration, std::vector<std::string>& warnings);
+  Safeguards(const StepContext& context, const Model& typed, double duration,
+             std::vector<std::string>& warnings);
 
   /// Before the first step, with the Jacobian at the newest level.
   void start();

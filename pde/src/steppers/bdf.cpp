@@ -26,7 +26,8 @@ class Bdf final : public Stepper {
  public:
   explicit Bdf(const StepContext& context) : context_(context), highest_(context.options.order) {
     // A chart's motion carries the solution along, which takes the eigenvalues off the negative axis.
-    const bool sixth = context.options.tolerance < sixth_order_tolerance && !context.collocation.model().chart;
+    const bool sixth =
+        context.options.tolerance < sixth_order_tolerance && !context.collocation.model().chart;
     if (highest_ == 0) highest_ = sixth ? 6 : 5;
   }
 

@@ -109,7 +109,9 @@ Document LevelWriter::trajectory(const Trajectory& trajectory) {
   if (const auto [size, since] = trajectory.excursion; corrected_ && size > 0)
     record.set("excursion", size).set("excursion_since", since);
   if (const auto& lost = trajectory.lost)
-    record.set("lost_since", lost->since).set("lost_conserved", lost->conserved).set("lost_because", lost->obstacle);
+    record.set("lost_since", lost->since)
+        .set("lost_conserved", lost->conserved)
+        .set("lost_because", lost->obstacle);
   return record;
 }
 
@@ -129,7 +131,8 @@ std::vector<double> LevelReader::mesh(const Field& field) const {
 }
 
 std::vector<double> LevelReader::scales(const Field& field, const Chart* chart) const {
-  return finite_numbers(field, model_->unknowns.size() + model_->scalars.size() + (chart != nullptr ? chart->fronts() : 0));
+  return finite_numbers(
+      field, model_->unknowns.size() + model_->scalars.size() + (chart != nullptr ? chart->fronts() : 0));
 }
 
 std::shared_ptr<const Chart> LevelReader::chart(const Field& record) const {
@@ -138,18 +141,21 @@ std::shared_ptr<const Chart> LevelReader::chart(const Field& record) const {
   const auto places = mesh(field["anchors"]);
   const auto above = field["above"].integers(0, 1);
   const int count = static_cast<int>(above.size() / (places.size() - 1));
-  field["above"].require(above.size() == count * (places.size() - 1), "must have as many sides for each region");
+  field["above"].require(above.size() == count * (places.size() - 1),
+                         "must have as many sides for each region");
   const auto jumps = field["jumps"].integers(Chart::Anchor::parked, count - 1);
   const auto from_left = field["from_left"].integers(0, 1);
   field.require(jumps.size() == places.size() && from_left.size() == places.size() &&
                     jumps.front() == Chart::Anchor::fixed && jumps.back() == Chart::Anchor::fixed,
                 "must have a jump and a side for each anchor, and fixed ends");
   auto chart = std::make_shared<Chart>();
-  for (std::size_t a = 0; a < places.size(); ++a) chart->anchors.push_back({places[a], jumps[a], from_left[a] == 1});
+  for (std::size_t a = 0; a < places.size(); ++a)
+    chart->anchors.push_back({places[a], jumps[a], from_left[a] == 1});
   for (auto next = above.begin(); std::ssize(chart->above) < chart->regions(); next += count)
     chart->above.emplace_back(next, next + count);
   for (const Field& point : field["melting_points"].items()) {
-    chart->melting_points.push_back({point["jump"].integer(0, count - 1), point["unknown"].integer(0, model_->size() - 1),
+    chart->melting_points.push_back({point["jump"].integer(0, count - 1),
+                                     point["unknown"].integer(0, model_->size() - 1),
                                      finite_number(point["value"]), point["rising"].boolean()});
   }
   return chart;
@@ -184,7 +190,8 @@ Levels LevelReader::levels(const Field& places, const Chart* chart) const {
   Levels levels;
   for (const int place : places.integers(0, static_cast<int>(list_.size()) - 1)) {
     places.require(levels.empty() || list_[place]->t < levels.back()->t, "must go back in time");
-    places.require(list_[place]->pieces.scalars.size() == scalars, fmt::format("must name levels with {} scalars", scalars));
+    places.require(list_[place]->pieces.scalars.size() == scalars,
+                   fmt::format("must name levels with {} scalars", scalars));
     levels.push_back(list_[place]);
   }
   places.require(!levels.empty() && levels.size() <= most_levels,
@@ -201,7 +208,7 @@ Span LevelReader::span(const Field& field) const {
             .velocity = {},
             .scales = scales(field["scales"], own.get()),
             .error = field.has("error") ? finite_number(field["error"]) : 0,
- .chart = own};
+            .chart = own};
   span.velocity = finite_numbers(field["velocity"], span.levels.front()->pieces.mesh.size());
   field.require(span.from < span.levels.front()->t, "must end after it begins");
   return span;
@@ -220,7 +227,8 @@ Trajectory LevelReader::trajectory(const Field& field) const {
   if (field.has("excursion"))
     trajectory.excursion = {finite_number(field["excursion"]), finite_number(field["excursion_since"])};
   if (field.has("lost_since")) {
-    trajectory.lost = {finite_number(field["lost_since"]), field["lost_conserved"].boolean(), field["lost_because"].text()};
+    trajectory.lost = {finite_number(field["lost_since"]), field["lost_conserved"].boolean(),
+                       field["lost_because"].text()};
   }
   for (const Field& step : field["steps"].items()) trajectory.spans.push_back(span(step));
   field["steps"].require(std::ranges::is_sorted(trajectory.spans, {}, &Span::end),

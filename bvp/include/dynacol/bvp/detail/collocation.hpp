@@ -80,7 +80,8 @@ class Collocation {
   [[nodiscard]] const double* at_same_x(const double* a, const double* b, int unknown) const;
   /// Takes from `values` what an unknown changes by as the fronts go from those of one iterate to those of
   /// another. Null is zero.
-  void subtract_drift(const double* solution, const double* to, const double* from, int unknown, double* values) const;
+  void subtract_drift(const double* solution, const double* to, const double* from, int unknown,
+                      double* values) const;
   /// For each interval, its width in x over that on the model's chart.
   [[nodiscard]] std::vector<double> stretches(const double* solution) const;
   /// The largest absolute value of one unknown or scalar.

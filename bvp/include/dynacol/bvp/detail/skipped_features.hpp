@@ -1,5 +1,5 @@
-// The error that collocation makes where a jump, a window or a narrow peak of the equations lies between Gauss
-// points.
+// The error that collocation makes where a jump, a window or a narrow peak of the equations lies between
+// Gauss points.
 #pragma once
 
 #include <span>
@@ -15,8 +15,8 @@ namespace dynacol::detail {
 inline constexpr double resting_tolerances = 4;
 
 /// The solution shows nothing of a feature that no Gauss point has met, so its top terms cannot. Where an
-/// interval holds a jump, or two crossings or more, this integrates the residual between them, and solves for its
-/// effect.
+/// interval holds a jump, or two crossings or more, this integrates the residual between them, and solves for
+/// its effect.
 class SkippedFeatures {
  public:
   explicit SkippedFeatures(Newton& newton) : newton_(newton), system_(newton.system) {}

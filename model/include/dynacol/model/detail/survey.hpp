@@ -55,10 +55,10 @@ class Survey {
   struct Zone {
     Range range;
     bool above = false;
-    double depth = 0;                ///< At its largest...
-    std::array<double, 2> ends = {};  ///< ...and at the zone's ends.
+    double depth = 0;                    ///< At its largest...
+    std::array<double, 2> ends = {};     ///< ...and at the zone's ends.
     Range deep = {HUGE_VAL, -HUGE_VAL};  ///< Holds the places where it is 1 or more.
-    double bulk = 0;  ///< Its integral over x, in what a bare jump allows of that.
+    double bulk = 0;                     ///< Its integral over x, in what a bare jump allows of that.
   };
   /// One jump in one region.
   struct Strip {
@@ -100,8 +100,8 @@ class Survey {
 struct ChartedSolution {
   Chart chart;
   Piecewise pieces;
-  Piecewise correction = {};       ///< On the same mesh; one with no mesh is zero.
-  std::vector<double> hints = {};  ///< Mesh points at which the pieces may jump.
+  Piecewise correction = {};          ///< On the same mesh; one with no mesh is zero.
+  std::vector<double> hints = {};     ///< Mesh points at which the pieces may jump.
   std::vector<int> new_regions = {};  ///< Those that have just begun beside a front that is free to leap.
 };
 

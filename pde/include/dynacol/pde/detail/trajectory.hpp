@@ -50,7 +50,8 @@ struct Excursion {
 /// A moving jump that a run could not follow with a front.
 struct LostFront {
   double since = 0;
-  bool conserved = false;  ///< See MovingJump. The answer is then wrong, and otherwise only its estimate may be.
+  bool conserved =
+      false;  ///< See MovingJump. The answer is then wrong, and otherwise only its estimate may be.
   std::string obstacle;  ///< Why.
 };
 
@@ -89,10 +90,10 @@ struct State {
   std::vector<double> scales;                        ///< Reached by each unknown, then each scalar.
   std::vector<double> floors;                        ///< The least scales at which errors are measured.
   StepState stepping;
-  bool one_step = false;   ///< The formula is a one-step formula.
-  double tolerance = 0;    ///< The loosest that any step has had.
-  double tightening = 1;   ///< The steps' tolerance is this share of the one that was asked for.
-  bool corrected = false;  ///< The levels' corrections have been carried from the start.
+  bool one_step = false;                ///< The formula is a one-step formula.
+  double tolerance = 0;                 ///< The loosest that any step has had.
+  double tightening = 1;                ///< The steps' tolerance is this share of the one that was asked for.
+  bool corrected = false;               ///< The levels' corrections have been carried from the start.
   std::vector<double> capacities = {};  ///< See Capacity::least. Empty if they are not known.
   /// The chart that all but the trajectory is on, if the run follows moving jumps.
   std::shared_ptr<const Chart> chart = {};
