@@ -120,7 +120,7 @@ void Integrator::record(Span& span) {
       step_state_.step = std::min(step_state_.step, first_share * (schedule_.stop() - t));
   }
   if (options_.observer && !observe(span) && !ended_) finish(Status::cancelled);
-  if (!ended_) work_.check(statistics, t);
+  if (!ended_) work_.check(statistics, t, carried_.growth.holds_steps());
   if (turns) watch_->ended = !std::exchange(ended_, true);
 }
 

@@ -4,9 +4,9 @@
 #include <dynacol/lib/detail/denormals.hpp>
 
 #include "events/event.hpp"
+#include "events/front_watch.hpp"
 #include "events/passage.hpp"
 #include "events/schedule.hpp"
-#include "fronts/watch.hpp"
 #include "motion/mesh_control.hpp"
 #include "stability/safeguards.hpp"
 #include "startup/initial_step.hpp"

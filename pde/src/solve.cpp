@@ -12,8 +12,8 @@
 #include <dynacol/bvp/detail/tightening.hpp>
 #include <dynacol/pde/detail/accuracy.hpp>
 
-#include "fronts/phases.hpp"
 #include "integrator.hpp"
+#include "phases.hpp"
 
 namespace dynacol::detail {
 namespace {

@@ -16,8 +16,9 @@ class WorkLimit {
       : most_steps_(most_steps), end_(end), unknowns_(unknowns) {}
 
   /// After each step, which reached time t. Throws GaveUp if the steps are used up, or if several stretches
-  /// of work in a row show that they would be twice over, even if the steps kept growing as they do.
-  void check(const Statistics& statistics, double t) {
+  /// of work in a row show that they would be twice over, even if the steps kept growing as they do. Steps
+  /// that are `held` back only for a while say nothing of those to come.
+  void check(const Statistics& statistics, double t, bool held) {
     constexpr double stretch_work = 3e6;  // Residuals evaluated: some tenths of a second.
     constexpr double stretch_steps = 200;
     constexpr int most_stalls = 3;
@@ -29,7 +30,7 @@ class WorkLimit {
     const double pace = (t - last_.t) / steps;
     const double growth = std::max(last_.pace > 0 ? pace / last_.pace - 1 : 0, 1e-9);
     const double stretches = std::log1p(growth * (end_ - t) / (t - last_.t)) / std::log1p(growth);
-    stalls_ = stretches * steps > 2 * static_cast<double>(most_steps_) ? stalls_ + 1 : 0;
+    stalls_ = !held && stretches * steps > 2 * static_cast<double>(most_steps_) ? stalls_ + 1 : 0;
     if (stalls_ == most_stalls) throw GaveUp{Failure::too_many_steps};
     last_ = {statistics.evaluations, statistics.steps, t, pace};
   }

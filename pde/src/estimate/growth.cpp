@@ -153,12 +153,14 @@ void Growth::look(double step) {
   if (rate() == 0) exponent_ = 0;
 }
 
+bool Growth::holds_steps() const { return rate() > 0 && exponent_ <= absent; }
+
 // A formula of order p errs in the exponent by about (step * exponent)^p / (p + 1) of it. A tenth of the rate
 // of growth is allowed: enough for the correction to see the rest. A tighter pass allows as much less, since
 // the mode may lie below its tolerance too.
 double Growth::error(double step, int order) const {
   constexpr double allowed = 0.1;
-  if (rate() == 0 || exponent_ > absent) return 0;
+  if (!holds_steps()) return 0;
   return std::pow(step * std::abs(mode_), order) / (order + 1) * std::abs(mode_) /
          (allowed * std::min(tightening_, 1.0) * rate());
 }

@@ -27,6 +27,8 @@ class Growth {
   [[nodiscard]] double error(double step, int order) const;
   /// A longer step could pass over a mode that the last look was too short to show.
   [[nodiscard]] double longest_step() const;
+  /// Whether a mode limits the steps. It does so only until it has grown to matter, or has proved absent.
+  [[nodiscard]] bool holds_steps() const;
   /// The mode's rate of growth, or 0 for none.
   [[nodiscard]] double rate() const { return mode_.real(); }
 

@@ -46,7 +46,7 @@ class AdaptiveSteps final : public StepControl {
     quiet_ = std::max(errors.time, errors.space) < quiet_error;
     context_.state.step = step * growth;
     if (const double left = failed_at_ - context_.history.now();
-        quiet_ && left > rounding_slack * step && ++bisections_ <= most_bisections)
+        quiet_ && left > step / 2 && ++bisections_ <= most_bisections)
       context_.state.step = std::min(step * growth, bisections_ < most_bisections ? left / 2 : left);
   }
 

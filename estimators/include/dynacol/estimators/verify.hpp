@@ -12,8 +12,9 @@
 #include <dynacol/pde/solve.hpp>
 
 /// Solves whose true error, not only that of each step, is within the tolerance. Each estimate is tested
-/// against a solve at another tolerance. Where the tolerance cannot be met the status is `failed`, the message says
-/// why, and the solution is the best that was found. `evaluations` and `seconds` count all the solves.
+/// against a solve at another tolerance. Where the tolerance cannot be met the status is `failed`, the
+/// message says why, and the solution is the best that was found. `evaluations` and `seconds` count all the
+/// solves.
 namespace dynacol::estimators {
 
 /// The estimated error as a function of x: a Grid for each time, with a row for each column.

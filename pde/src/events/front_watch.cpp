@@ -1,7 +1,7 @@
 // Within a phase the equations do not feel their jumps, so a step may run far past a change of the chart. Its
 // dense output is smooth there, and shows when the change is due.
 
-#include "watch.hpp"
+#include "front_watch.hpp"
 
 #include <algorithm>
 
