@@ -16,7 +16,8 @@
 namespace dynacol::detail {
 namespace {
 
-constexpr FileKind solution_file{"solution", 1};
+/// Version 2 adds charts. A file without any is written as version 1.
+constexpr FileKind solution_file{"solution", 2};
 
 /// In the order of Status.
 constexpr std::array<std::string_view, 4> status_names = {"solved", "stopped", "cancelled", "failed"};
@@ -54,7 +55,7 @@ Break read_break(const Field& field, const Model& model) {
 
 }  // namespace
 
-Document solution_head(const Model& model, const Outcome& outcome, bool time_dependent) {
+Document solution_head(const Model& model, const Outcome& outcome, bool time_dependent, bool charted) {
   std::vector<std::string> unknowns;
   std::vector<std::string> scalars;
   for (const Unknown& unknown : model.unknowns) unknowns.push_back(unknown.name);
@@ -66,7 +67,7 @@ Document solution_head(const Model& model, const Outcome& outcome, bool time_dep
       released.emplace_back().set("unknown", unknown).set("dx", dx);
     breaks.emplace_back().set("x", place.x).set("released", std::move(released));
   }
-  Document file(solution_file);
+  Document file({solution_file.name, charted ? 2 : 1});
   file.set("kind", time_dependent ? "pde" : "bvp")
       .set("title", model.title)
       .set("domain", std::vector{model.domain.from, model.domain.to})

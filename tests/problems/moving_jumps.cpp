@@ -95,6 +95,15 @@ TEST_CASE("a run with a front is saved, and resumed from a file") {
   }
 }
 
+TEST_CASE("solutions and checkpoints of format 2 open") {
+  const std::string folder = DYNACOL_SOURCE_DIR "/tests/data/";
+  CHECK(pde::load(folder + "pde-2.json")(0.4, 0.5)[0] == Approx(melting_wave(0.4, 0.5)).margin(1e-5));
+  const File file = rod(melting);
+  const auto resumed =
+      solved(file, {.times = {1}, .resume = pde::load_checkpoint(folder + "checkpoint-2.bin", file.pde())});
+  CHECK(resumed(0.4, 1)[0] == Approx(melting_wave(0.4, 1)).margin(1e-5));
+}
+
 TEST_CASE("heat is conserved as fronts begin, pass a wall, meet and leave") {
   const std::string laws =
       GENERATE(as<std::string>(), "k = '1'", "k = 'if(u > 0, 0.3, 2)'", "k = 'if(x < 0.3, 1, 0.4)'");

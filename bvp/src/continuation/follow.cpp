@@ -193,8 +193,7 @@ class Follower {
 
 // The steps take the equations by the chain rule, with no fronts.
 void warn_of_jumps(Branch& branch) {
-  const auto jumps = detail::moving_jumps(*branch.model);
-  if (!jumps || !jumps->any(&detail::MovingJump::conserved) || branch.points.size() < 2) return;
+  if (!detail::needs_fronts(*branch.model) || branch.points.size() < 2) return;
   branch.warnings.emplace_back(
       "the branch is in doubt wherever its solutions pass a jump under dx(), which is left out; solve at "
       "each "

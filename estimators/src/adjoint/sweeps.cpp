@@ -16,6 +16,7 @@
 #include <fmt/core.h>
 
 #include <dynacol/lib/detail/denormals.hpp>
+#include <dynacol/model/detail/moving_jumps.hpp>
 
 #include "forward.hpp"
 #include "goal.hpp"
@@ -236,7 +237,12 @@ class Sweeps {
 namespace dynacol::detail {
 
 std::vector<estimators::QuantityEstimate> run_adjoint(const Computed& computed, const Study& study) {
-  return adjoint::Sweeps(computed, study).run();
+  auto results = adjoint::Sweeps(computed, study).run();
+  if (!needs_fronts(*study.base.model)) return results;
+  for (auto& result : results)
+    result.doubt =
+        "the adjoint leaves out what a moving jump does under dx() or dt(), if the solution passes it";
+  return results;
 }
 
 }  // namespace dynacol::detail

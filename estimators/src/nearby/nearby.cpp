@@ -16,6 +16,7 @@
 #include <dynacol/estimators/detail/surface.hpp>
 #include <dynacol/lib/detail/gauss.hpp>
 #include <dynacol/lib/detail/piecewise.hpp>
+#include <dynacol/model/detail/moving_jumps.hpp>
 
 namespace dynacol::estimators {
 namespace {
@@ -166,6 +167,8 @@ std::string doubt_about(const Model& model, const FitOptions& options) {
     return fmt::format("the equations jump at x = {}, and a smooth fit hides the error that is made there",
                        model.breaks.front().x);
   }
+  if (needs_fronts(model))
+    return "the equations have a moving jump under dx() or dt(), which a smooth fit hides";
   if (options.every > 1 || options.degree > 5) return {};
   return "with a knot at every node the fit follows the grid's own error; put a knot at every fourth";
 }

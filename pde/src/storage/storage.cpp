@@ -2,6 +2,7 @@
 
 #include <dynacol/pde/storage.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -19,9 +20,14 @@ namespace {
 
 using namespace detail;
 
-constexpr FileKind checkpoint_file{"checkpoint", 1};
+/// Version 2 adds charts. A file without any is written as version 1.
+constexpr FileKind checkpoint_file{"checkpoint", 2};
 
 constexpr int any_count = std::numeric_limits<int>::max();
+
+bool charted(const Trajectory& trajectory) {
+  return std::ranges::any_of(trajectory.spans, [](const Span& span) { return span.chart != nullptr; });
+}
 
 Document to_document(const StepState& pace) {
   Document record;
@@ -47,7 +53,7 @@ void save(const Solution& solution, const std::string& path) {
   }
   // The snapshots are for other programs. What lies between them, and the rates, need the steps themselves.
   LevelWriter writer(false);
-  Document file = solution_head(model, solution, true);
+  Document file = solution_head(model, solution, true, charted(solution.trajectory()));
   if (std::isfinite(solution.error_estimate)) file.set("error_estimate", solution.error_estimate);
   file.set("snapshots", std::move(snapshots)).set("trajectory", writer.trajectory(solution.trajectory()));
   file.set("levels", std::move(writer).list());
@@ -85,7 +91,8 @@ void save(const Checkpoint& checkpoint, const std::string& path) {
   if (!state.capacities.empty()) file.set("capacities", state.capacities);
   if (state.chart) file.set("chart", to_document(*state.chart));
   file.set("levels", std::move(writer).list());
-  write_file(path, std::move(file).sealed(checkpoint_file));
+  write_file(
+      path, std::move(file).sealed({checkpoint_file.name, state.chart || charted(state.trajectory) ? 2 : 1}));
 }
 
 Checkpoint load_checkpoint(const std::string& path, const Problem& problem) {

@@ -12,7 +12,8 @@
 namespace dynacol::detail {
 
 /// A solution file with all but its profiles: the names, the domain and how the solve went.
-[[nodiscard]] Document solution_head(const Model& model, const Outcome& outcome, bool time_dependent);
+[[nodiscard]] Document solution_head(const Model& model, const Outcome& outcome, bool time_dependent,
+                                     bool charted = false);
 /// Opens a solution file, which must be of the kind that is asked for.
 [[nodiscard]] Field open_solution(const std::string& path, bool time_dependent);
 /// The model of a solution file. It has names and a domain, but no functions.

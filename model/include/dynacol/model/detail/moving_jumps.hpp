@@ -57,4 +57,10 @@ class MovingJumps {
   return model.find_moving_jumps ? model.find_moving_jumps(model) : nullptr;
 }
 
+/// Whether the model's own equations lack the delta function of a jump, should a solution pass it.
+[[nodiscard]] inline bool needs_fronts(const Model& model) {
+  const auto jumps = moving_jumps(model);
+  return jumps && jumps->any(&MovingJump::conserved);
+}
+
 }  // namespace dynacol::detail
