@@ -23,9 +23,7 @@ constexpr int least_parts = 100;
 // Default points are the same at every time unless that makes more rows than this.
 constexpr std::size_t max_grid_rows = 2'000'000;
 
-bool needs_rate(const Run& run) {
-  return std::ranges::any_of(run.columns.function->shape().inputs, &detail::Input::dt);
-}
+bool needs_rate(const Run& run) { return detail::reads_rates(*run.columns.function, *run.columns.model); }
 
 /// Ascending points that resolve the solution at each of these times, without crowding where they agree.
 std::vector<double> resolving_grid(const Run& run, std::span<const double> times) {

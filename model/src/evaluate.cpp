@@ -88,6 +88,16 @@ Values evaluate(const Function& function, std::span<const double> x, const Model
   return evaluate(function, x, instant.t, read_inputs(function, x, model, instant), jacobian);
 }
 
+bool reads_rates(const Function& function, const Model& model) {
+  const Shape& integrands = model.equations->shape();
+  return std::ranges::any_of(function.shape().inputs, [&](const Input& input) {
+    if (input.kind != Input::Kind::integral) return input.dt;
+    return std::ranges::any_of(integrands.entries, [&](Entry entry) {
+      return entry.output == model.size() + input.index && integrands.inputs[entry.input].dt;
+    });
+  });
+}
+
 std::vector<double> resolving_points(const Profile& profile, int parts) {
   const auto& mesh = profile.mesh();
   std::vector<double> x;

@@ -15,6 +15,8 @@ namespace {
 constexpr double phases_at_once = 100;
 /// ...and so many over its whole time. More than that is a jump that chatters.
 constexpr double most_phases = 5000;
+/// A phase that fails is started anew so many times.
+constexpr int most_restarts = 2;
 /// An impulse lasts this share of the tolerance of the run's time, in which nothing else happens.
 constexpr double impulse_share = 1e-4;
 
@@ -60,7 +62,7 @@ class Phases {
   /// Throws InputError, with the reason, where fronts cannot go on.
   pde::Solution follow() {
     const double begun = state_.trajectory.time.to;
-    for (int count = 0; true; ++count) {
+    for (int count = 0, failures = 0; true; ++count) {
       if (count > phases_at_once + most_phases * (state_.trajectory.time.to - begun) / (time_.to - begun))
         throw InputError("it switches back and forth without end");
       Phase phase = jumps_.phase(*state_.chart);
@@ -78,9 +80,12 @@ class Phases {
       if (!watch.ended && (solution.status != Status::failed || as_typed)) return finish(solution);
       if (solution.statistics.steps > state_.statistics.steps) hints_.clear();
       state_ = *solution.checkpoint().state;
-      if (!watch.ended) throw InputError("the steps fail at its front");
+      // Counting the time anew lets the steps shrink further, as they must where a region ends in a point.
+      failures = watch.ended ? 0 : failures + 1;
+      if (failures > most_restarts || solution.failure == Failure::too_many_steps)
+        throw InputError("the steps fail at its front");
       keep_warnings(solution);
-      if (watch.mushy) throw InputError("a mushy zone has formed, which rests at the jump's level");
+      if (!watch.obstacle.empty()) throw InputError(watch.obstacle);
       turn(watch.revisions);
     }
   }
@@ -158,13 +163,17 @@ class Phases {
     schedule.look_from(state_.trajectory.time.to);
     const Instant instant{std::max(state_.trajectory.time.to, schedule.window().from), profile_of(pieces)};
     const Phase phase = jumps_.phase(jumps_.plain);
-    revise(Survey(jumps_, phase, instant, precision).first_revisions(), true);
+    const Survey survey(jumps_, phase, instant, precision);
+    if (const std::string obstacle = survey.obstacle(true); !obstacle.empty()) throw InputError(obstacle);
+    revise(survey.first_revisions(), true);
     if (state_.statistics.steps == 0 && !jumps_.plain.melting_points.empty())
       state_.trajectory.start = std::make_shared<const Level>(Level{0, in_x(*state_.chart, newest().pieces)});
   }
 
   void turn(std::vector<Revision> revisions) {
-    const auto local = [&](const Revision& revision) { return !jumps_.list[revision.jump].uniform; };
+    const auto local = [&](const Revision& revision) {
+      return !jumps_.list[revision.jump].uniform || !jumps_.list[revision.jump].conserved;
+    };
     if (std::ranges::all_of(revisions, local)) return revise(revisions, false);
     std::erase_if(revisions, local);
     pass_impulse(revisions);

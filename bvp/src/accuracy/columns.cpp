@@ -87,7 +87,7 @@ Cells read(const std::vector<Column>& columns, const std::vector<double>& x, con
 
 bool Report::needs_rates() const {
   return std::ranges::any_of(columns, [](const Column& column) {
-    return column.function && std::ranges::any_of(column.function->shape().inputs, &Input::dt);
+    return column.function && reads_rates(*column.function, *column.host);
   });
 }
 

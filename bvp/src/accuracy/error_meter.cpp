@@ -146,7 +146,7 @@ Assessment ErrorMeter::finish(bool zeros) const {
       result.sizes[n] = std::max(result.sizes[n], size);
       if (size > result.size) result.size = size, worst = n * count + c;
     }
-    if (undefined_[c] && zeros) {
+    if (undefined_[c] && (zeros || !report_.x.empty())) {
       result.warnings.push_back(
           fmt::format("{} is not finite everywhere, and is checked only where it is", column.name));
     }

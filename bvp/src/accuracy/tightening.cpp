@@ -22,7 +22,7 @@ constexpr int most_stalls = 2;
 
 }  // namespace
 
-bool Tightening::tighten(double error) {
+bool Tightening::tighten(double error, double least) {
   stalls_ = last_error_ > 0 && last_error_ < unrelated && error > last_error_ / 2 ? stalls_ + 1 : 0;
   last_error_ = error;
   if (stalls_ == most_stalls) {
@@ -34,7 +34,8 @@ bool Tightening::tighten(double error) {
     obstacle_ = "rounding allows no tighter solve";
     return false;
   }
-  const double ratio = std::clamp(std::pow(error / aim_, 1 / usual_power), least_ratio, greatest_ratio);
+  const double ratio =
+      std::clamp(std::pow(error / aim_, 1 / usual_power), std::max(least, least_ratio), greatest_ratio);
   share_ = std::max(share_ / ratio, tightest / tolerance_ * (1 + 1e-9));
   return true;
 }

@@ -31,7 +31,10 @@ class FrontSearch {
   std::optional<CheckedSolution> run(const bvp::Solution& first) {
     spent_ = first.statistics;
     ChartedSolution latest{jumps_.plain, first.pieces()};
-    auto revisions = survey(jumps_.phase(latest.chart), latest.pieces).first_revisions();
+    const Phase plain = jumps_.phase(latest.chart);
+    const Survey at_first = survey(plain, latest.pieces);
+    if (const std::string obstacle = at_first.obstacle(true); !obstacle.empty()) throw InputError(obstacle);
+    auto revisions = at_first.first_revisions();
     if (first.ok() && revised(jumps_, latest, revisions, false).chart.plain()) return std::nullopt;
     if (!options_.mesh.empty()) throw InputError("the mesh is fixed");
     for (int count = 0; count < most_charts; ++count) {

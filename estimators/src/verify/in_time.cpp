@@ -24,46 +24,6 @@ constexpr double loosest = 1e-3;
 /// Times that are checked where the user names none.
 constexpr int default_times = 10;
 
-/// How far a solution lies from a better one, at the times that both reached.
-Assessment distance(const pde::Solution& solution, const pde::Solution& reference, const Report& report,
-                    double tolerance) {
-  const auto [start, end] = solution.time();
-  const double true_end = reference.time().to;
-  ErrorMeter meter(*solution.model(), report, tolerance, true_end - start);
-  const auto compare = [&](double t, double true_t) {
-    meter.begin(t, reference.scales(true_t));
-    const Instant looser = corrected(solution, t, 0, report.needs_rates());
-    meter.add(corrected(reference, true_t, 0, report.needs_rates()), {{&looser}});
-  };
-  for (const double t : reference.times()) {
-    if (t > start && t <= end) compare(t, t);
-  }
-  if (solution.status != Status::stopped && reference.status != Status::stopped) return meter.finish(true);
-  // The event is an answer too: its time, and the state then.
-  compare(end, true_end);
-  Assessment apart = meter.finish(true);
-  apart.size = std::max(apart.size, std::abs(end - true_end) / (std::max(end, true_end) - start));
-  return apart;
-}
-
-/// A run and its carried error.
-struct Pass {
-  pde::Solution solution;
-  double share;
-  Assessment error;
-};
-
-/// The tighter run's error, raised by its part of what the looser one's estimate fails to explain.
-double tested_error(const Pass& looser, const Pass& tighter, const Report& report, double goal) {
-  if (looser.solution.ok() != tighter.solution.ok()) return HUGE_VAL;
-  const double apart = distance(looser.solution, tighter.solution, report, goal).size;
-  const double unexplained = apart - looser.error.size - tighter.error.size;
-  if (!(unexplained > 0)) return tighter.error.size;
-  const double kept = std::max(tighter.error.size / (looser.error.size + unexplained),
-                               std::pow(tighter.share / looser.share, usual_power));
-  return tighter.error.size + kept * unexplained;
-}
-
 }  // namespace
 
 estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pde::Options& options,
@@ -104,7 +64,7 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
   // Whatever the first run says, the second is no looser than the goal.
   double steering = std::max(best.error.size, best.share * aimed_share * goal);
   while (best.solution.status != Status::cancelled && error > verified_share * goal) {
-    if (!tightening.tighten(steering)) {
+    if (!tightening.tighten(steering, switches_itself(*model) && !std::isfinite(error) ? testing_ratio : 1)) {
       obstacle = tightening.obstacle();
       break;
     }

@@ -9,6 +9,7 @@
 
 #include "features/switches.hpp"
 #include "fronts/rewriting.hpp"
+#include "graph/continuity.hpp"
 #include "stages.hpp"
 
 namespace dynacol::detail::engine {
@@ -172,6 +173,7 @@ Quantities quantities(Graph& graph, std::span<const Node> nodes, const Model& mo
   std::vector<Node> lowered;
   for (int i = 0; i < static_cast<int>(nodes.size()); ++i) {
     blame({Item::Part::quantities, i}, [&] {
+      check_rates_of_integrals(calculus, nodes[i]);
       lowered.push_back(calculus.lower(nodes[i]));
       check_derivatives(calculus, lowered.back(), model.unknowns, model.scalars);
       for (const Node node : calculus.with_integrands({lowered.back()})) numbering(node);

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include <fmt/core.h>
 
+#include "graph/continuity.hpp"
 #include "stages.hpp"
 
 namespace dynacol::detail::engine {
@@ -22,7 +24,12 @@ Node margin(Graph& graph, Node test) {
   const auto direct = [&](Node node) {
     const Term term = graph[node];
     if (term.foldable) return graph.constant(graph.vanishes(node) ? -1 : 1);
-    if (term.op == Op::less || term.op == Op::less_equal) return graph.apply(Op::subtract, term.b, term.a);
+    if (term.op == Op::less || term.op == Op::less_equal) {
+      // It also has the right sign where the sides are equal, as an integral that has shrunk to nothing is to
+      // 0.
+      const double tie = (term.op == Op::less ? -1 : 1) * std::numeric_limits<double>::min();
+      return graph.apply(Op::add, graph.apply(Op::subtract, term.b, term.a), graph.constant(tie));
+    }
     if (term.op == Op::both || term.op == Op::either || term.op == Op::invert) return no_node;
     throw InputError("the test for stopping must be a comparison by <, <=, > or >=, such as u(0.5) > 10");
   };
@@ -60,6 +67,7 @@ class Lowering {
       }
       return calculus_.at(lowered, place);
     }
+    check_rates_of_integrals(calculus_, node);
     const Node lowered = calculus_.lower(item.part == Part::stop_when ? margin(graph_, node) : node);
     if (item.part == Part::left) return calculus_.at(lowered, given_.domain.from);
     return item.part == Part::right ? calculus_.at(lowered, given_.domain.to) : lowered;

@@ -33,13 +33,23 @@ void keep_sides(const Chart& chart, Piecewise& solution) {
   // Noise may peak between the samples, and reading a piece rounds it.
   constexpr double overshoot = 1.5;
   constexpr double rounding = 16 * std::numeric_limits<double>::epsilon();
+  // A piece this near, as a share of the unknown's size, rests at the very point.
+  constexpr double at_rest = 1e-13;
   for (const auto& [jump, unknown, value, rising] : chart.melting_points) {
+    const double near = at_rest * solution.magnitude(unknown);
     for (int i = 0; i < solution.intervals(); ++i) {
       const double side = chart.above[chart.region_at(solution.mesh[i])][jump] == rising ? 1 : -1;
       const std::span piece(solution.piece(i, unknown), solution.terms);
       double past = -HUGE_VAL;
       for (int q = 0; q <= samples; ++q)
         past = std::max(past, side * (value - polynomial(piece, 2.0 * q / samples - 1)));
+      double spread = std::abs(piece[0] - value);
+      for (const double c : piece.subspan(1)) spread += std::abs(c);
+      if (spread <= near && !chart.above[chart.region_at(solution.mesh[i])][jump]) {
+        std::ranges::fill(piece, 0);
+        piece[0] = value;
+        continue;
+      }
       const double margin = rounding * std::abs(value) + std::numeric_limits<double>::min();
       if (past > -margin) piece[0] += side * (overshoot * std::max(past, 0.0) + margin);
     }
@@ -126,6 +136,25 @@ Piecewise in_x(const Chart& chart, Piecewise solution) {
   auto x = geometry(chart, solution).places;
   keep_sides(chart, solution);
   return placed(chart, std::move(x), std::move(solution));
+}
+
+double in_x(const Chart& chart, const Geometry<double>& geometry, int unknown, double x, int dx, Side side,
+            const std::function<double(double)>& read) {
+  int r = 0;
+  while (r + 1 < chart.regions() &&
+         (side == Side::after ? x >= geometry.places[r + 1] : x > geometry.places[r + 1]))
+    ++r;
+  const double from = chart.anchors[r].place;
+  const double to = chart.anchors[r + 1].place;
+  const double share =
+      std::clamp((x - geometry.places[r]) / (geometry.places[r + 1] - geometry.places[r]), 0.0, 1.0);
+  double value = read(std::lerp(from, to, share)) * std::pow((to - from) / geometry.widths[r], dx);
+  for (const Chart::MeltingPoint& point : chart.melting_points) {
+    if (point.unknown != unknown || dx > 0) continue;
+    value = chart.above[r][point.jump] == point.rising ? std::max(value, point.value)
+                                                       : std::min(value, point.value);
+  }
+  return value;
 }
 
 Piecewise in_x(const Chart& chart, const Piecewise& solution, Piecewise change) {

@@ -18,7 +18,7 @@ constexpr double slack_errors = 4;
 constexpr double window_share = 0.25;
 /// A jump in a source or a capacity errs by the argument times the ratio of its two values, all over the zone
 /// that is on the wrong side. So the mean over the domain is held to this share of the allowed error.
-constexpr double bulk_share = 0.1;
+constexpr double bulk_share = 1e-2;
 /// That error counts against this many widths of a window, if that is less than the argument's scale.
 constexpr double window_scale = 10;
 /// A zone on the wrong side is urgent at a depth of 1. From this share on, it changes with any other.
@@ -33,7 +33,7 @@ constexpr double shrunk = 0.1;
 constexpr double mushy_depth = 4;
 /// A latent jump's new region has this share of the tolerance of the domain's length, at most. It gets
 /// its heat for nothing.
-constexpr double thin_share = 0.1;
+constexpr double thin_share = 1e-2;
 /// A thinner one than this share of x could not hold a mesh.
 constexpr double thinnest = 1e-10;
 /// It vanishes at this share of either width, its largest or the thin one.
@@ -52,16 +52,19 @@ std::vector<Segment> smooth_segments(const Function& arguments, const Instant& i
 }
 
 /// The error that is allowed in an argument, at each point.
-std::vector<double> allowed_errors(const Shape& shape, const Values& values, int jump, const Model& model,
+std::vector<double> allowed_errors(const Shape& shape, const std::vector<std::vector<double>>& inputs,
+                                   const Values& values, int jump, const Model& model,
                                    const Precision& precision) {
   std::vector<double> errors(values.outputs[jump].size());
   for (std::size_t e = 0; e < shape.entries.size(); ++e) {
-    const Input& input = shape.inputs[shape.entries[e].input];
+    const auto [output, number] = shape.entries[e];
+    const Input& input = shape.inputs[number];
+    const bool integral = input.kind == Input::Kind::integral;
     const std::size_t which = input.index + (input.kind == Input::Kind::scalar ? model.size() : 0);
-    if (shape.entries[e].output != jump || input.kind == Input::Kind::integral ||
-        which >= precision.errors.size())
-      continue;
-    const double own = precision.errors[which] / std::pow(model.domain.to - model.domain.from, input.dx);
+    if (output != jump || (!integral && which >= precision.errors.size())) continue;
+    const double own =
+        integral ? precision.tolerance * std::abs(inputs[number][0])
+                 : precision.errors[which] / std::pow(model.domain.to - model.domain.from, input.dx);
     for (std::size_t p = 0; p < errors.size(); ++p) errors[p] += own * std::abs(values.jacobian[e][p]);
   }
   return errors;
@@ -84,16 +87,17 @@ Survey::Survey(const MovingJumps& jumps, const Phase& phase, const Instant& inst
     const double last = std::nextafter(range.to, range.from);
     for (int q = 0; q < samples; ++q) x.push_back(std::lerp(range.from, last, q / (samples - 1.0)));
   }
-  const Values values = evaluate(arguments, x, *phase.arguments.host, instant, true);
+  const auto inputs = read_inputs(arguments, x, *phase.arguments.host, instant);
+  const Values values = evaluate(arguments, x, instant.t, inputs, true);
   for (int j = 0; j < std::ssize(jumps.list); ++j) {
     const auto& argument = values.outputs[j];
     double most = 0;
     for (const double value : argument) most = std::fmax(most, std::abs(value));
-    add_strips(j,
-               {x, argument,
-                jumps.list[j].known ? std::vector(x.size(), precision.tolerance * most)
-                                    : allowed_errors(arguments.shape(), values, j, *phase.model, precision),
-                precision.tolerance});
+    add_strips(j, {x, argument,
+                   jumps.list[j].known
+                       ? std::vector(x.size(), precision.tolerance * most)
+                       : allowed_errors(arguments.shape(), inputs, values, j, *phase.model, precision),
+                   precision.tolerance});
   }
 }
 
@@ -112,7 +116,8 @@ void Survey::add_strips(int j, const Samples& argument) {
     const bool begins = zones.empty() || zones.back().above != above;
     Zone& zone = begins ? zones.emplace_back(Zone{range, above}) : zones.back();
     zone.range.to = range.to;
-    const double weight = std::abs(widths_[r]) * (range.to - range.from) /
+    // A uniform argument stands for all regions, which must change sides together.
+    const double weight = (jump.uniform ? length : std::abs(widths_[r])) * (range.to - range.from) /
                           (chart_.anchors[r + 1].place - chart_.anchors[r].place) / length / samples;
     for (std::size_t p = first; p < first + samples; ++p) {
       const double noise = rounding * errors[p] / tolerance;
@@ -121,6 +126,7 @@ void Survey::add_strips(int j, const Samples& argument) {
           std::fmax(0, size / (std::min(slack_errors * errors[p], window_share * jump.gap) + noise));
       if (begins && p == first) zone.ends[0] = depth;
       zone.ends[1] = depth;
+      zone.least = std::min(zone.least, depth);
       if (depth >= 1) zone.deep = {std::min(zone.deep.from, x[p]), x[p]};
       if (jump.bare && !jump.latent) {
         const double error = std::min(errors[p], window_scale * tolerance * jump.gap);
@@ -184,11 +190,21 @@ double Survey::urgency() const {
   return most;
 }
 
-bool Survey::mushy() const {
-  return std::ranges::any_of(strips_, [&](const Strip& strip) {
-    return jumps_.list[strip.jump].latent && wrong_depth(strip) >= 1 && vanishing(strip) < ripe &&
-           std::max(seed_depth(strip, 0), seed_depth(strip, 1)) < ripe;
-  });
+std::string Survey::obstacle(bool first) const {
+  for (const Strip& strip : strips_) {
+    const MovingJump& jump = jumps_.list[strip.jump];
+    const bool mushy = jump.latent && !first && wrong_depth(strip) >= 1 && vanishing(strip) < ripe &&
+                       std::max(seed_depth(strip, 0), seed_depth(strip, 1)) < ripe;
+    // A zone that is no deeper than this is at the level but for rounding.
+    const auto rests = [](const Zone& zone) { return zone.depth < 1e-6; };
+    const auto touches = [](const Zone& zone) { return zone.least < 1; };
+    const bool between = jump.three_valued && jump.conserved;
+    if (mushy || (between && first && jump.latent && std::ranges::any_of(strip.zones, rests)))
+      return "a mushy zone has formed, which rests at the jump's level";
+    if (between && !jump.obstacle.empty() && !jump.uniform && std::ranges::any_of(strip.zones, touches))
+      return jump.obstacle;
+  }
+  return "";
 }
 
 /// The width of a new region, on the chart.

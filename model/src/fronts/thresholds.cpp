@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 #include <set>
 
 #include "affine.hpp"
 #include "features/switches.hpp"
+#include "graph/continuity.hpp"
 
 namespace dynacol::detail::engine {
 namespace {
@@ -23,55 +23,15 @@ bool varies_in_x(unsigned used) { return (used & (uses::x | uses::field)) != 0; 
 /// Whether a switch that reads these is at no fixed x, and at no fixed time for all x.
 bool moves(unsigned used) { return varies_in_x(used) && (used & (uses::solution | uses::t)) != 0; }
 
+/// Whether it switches for all x at once, at a time that is not known.
+bool uniform(unsigned used) { return !varies_in_x(used) && (used & uses::solution) != 0; }
+
 std::vector<Node> conditions_of(const Description& problem) {
   std::vector<Node> all = problem.conditions;
   for (const auto* more : {&problem.left, &problem.right}) all.insert(all.end(), more->begin(), more->end());
   for (const Interface& interface : problem.interfaces)
     all.insert(all.end(), interface.conditions.begin(), interface.conditions.end());
   return all;
-}
-
-/// Whether a lowered expression has one value to both sides of a step, at one arbitrary state on its
-/// threshold.
-bool continuous_at(Graph& graph, Node expression, Node step, Range domain, int trial) {
-  const auto is_leaf = [&](Node node) { return operands(graph[node].op) == 0 && graph[node].uses != 0; };
-  const Term test = graph[step];
-  const Node argument = operands(test.op) == 2 ? graph.apply(Op::subtract, test.a, test.b) : test.a;
-  Images state;
-  for (int n = 7 * trial; const Node part : graph.parts(expression)) {
-    if (!is_leaf(part)) continue;
-    const double share = std::fmod(++n * std::numbers::phi, 1.0);
-    state[part] = graph.constant(graph[part].op == Op::x ? std::lerp(domain.from, domain.to, share) : share);
-  }
-  const auto value = [&](Node node, Images images) {
-    const auto direct = [&](Node part) { return graph[part].uses == 0 ? part : no_node; };
-    return graph[substitute(graph, node, images, direct)].value;
-  };
-  const auto partials = gradients(graph, {&argument, 1}, is_leaf)[0];
-  if (partials.empty()) return false;
-  const Partial along = partials.back();
-  const double first = graph[state[along.variable]].value;
-  // The argument is nearly always linear. If these steps of Newton's method miss its root, it counts as a
-  // jump.
-  constexpr int iterations = 8;
-  double place = first;
-  for (int i = 0; i < iterations && value(argument, state) != 0; ++i) {
-    place -= value(argument, state) / value(along.derivative, state);
-    if (!std::isfinite(place)) return false;
-    state[along.variable] = graph.constant(place);
-  }
-  const auto height = [&](double offset) {
-    Images yes = state;
-    yes[along.variable] = graph.constant(place + offset);
-    Images no = yes;
-    yes[step] = graph.constant(1);
-    no[step] = graph.constant(test.op == Op::sign ? -1 : 0);
-    return std::abs(value(expression, yes) - value(expression, no));
-  };
-  // Branches that meet differ by far less on the threshold, by rounding, than this little way off.
-  const double way_off = 1e-6 * (place != 0 ? place : first);
-  constexpr double far_less = 1e-2;
-  return height(0) < far_less * std::fmax(height(way_off), height(-way_off));
 }
 
 class Finder {
@@ -98,7 +58,8 @@ class Finder {
     for (const Node part : others) {
       if (graph_[part].op == Op::dt) look_under(part, true);
     }
-    for (const Node equation : problem_.equations) look_outside(equation);
+    for (const Node equation : problem_.equations) look_outside(equation, true);
+    for (const Node condition : conditions_of(ends)) look_outside(condition, false);
     for (const Node part : parts) {
       if (differentiates(graph_[part].op)) look_at_kinks(part);
     }
@@ -176,22 +137,13 @@ class Finder {
     }
   }
 
-  bool jumps_at(Node expression, Node step) {
-    // Other tests may hide the jump at any one state.
-    constexpr int trials = 4;
-    for (int trial = 0; trial < trials && graph_[step].op != Op::slope; ++trial) {
-      if (!continuous_at(graph_, expression, step, problem_.domain, trial)) return true;
-    }
-    return graph_[step].op == Op::slope;
-  }
-
   void look_under(Node derivative, bool in_condition) {
     const bool in_time = graph_[derivative].op == Op::dt;
     const Node operand = calculus_.lower(graph_[derivative].a);
     for (const Node part : graph_.parts(operand)) {
       const Term term = graph_[part];
       const bool changes = in_time ? (term.uses & (uses::solution | uses::t)) != 0 : moves(term.uses);
-      if (!steps(term.op) || !changes || !jumps_at(operand, part)) continue;
+      if (!steps(term.op) || !changes || !jumps_at(calculus_, operand, part)) continue;
       mark(part, [&](Use& use) {
         (in_time ? use.under_dt : use.under_dx) = true;
         use.in_condition |= in_condition && varies_in_x(term.uses);
@@ -204,12 +156,13 @@ class Finder {
     const Node lowered = calculus_.lower(derivative);
     for (const Node part : graph_.parts(lowered)) {
       if (steps(graph_[part].op) && moves(graph_[part].uses) && levels(part).size() <= most_corners &&
-          obstacle(part).empty() && jumps_at(lowered, part))
+          obstacle(part).empty() && jumps_at(calculus_, lowered, part))
         mark(part, [&](Use& use) { use.bare |= graph_[derivative].op == Op::dt && !use.under_dt; });
     }
   }
 
-  void look_outside(Node equation) {
+  // A switch for all x at once has no front, but the run must stop for it and start anew.
+  void look_outside(Node equation, bool fronts) {
     Images images;
     const Node outside = substitute(graph_, equation, images, [&](Node node) {
       const Term term = graph_[node];
@@ -217,10 +170,21 @@ class Finder {
       return deferred(term.op) ? graph_.scalar(node + static_cast<int>(model_.scalars.size())) : no_node;
     });
     for (const Node part : graph_.parts(equation)) {
-      if (!steps(graph_[part].op) || !moves(graph_[part].uses) || !images.contains(part)) continue;
-      const bool wanted = find(affine(difference(part, 0))) != nullptr || obstacle(part).empty();
-      if (wanted && jumps_at(outside, images.at(part))) mark(part, [](Use& use) { use.bare = true; });
+      const unsigned used = graph_[part].uses;
+      if (!steps(graph_[part].op) || !images.contains(part) || !(uniform(used) || (fronts && moves(used))))
+        continue;
+      const bool wanted = uniform(used)
+                              ? problem_.time_dependent && !reads_rate(part)
+                              : find(affine(difference(part, 0))) != nullptr || obstacle(part).empty();
+      if (wanted && jumps_at(calculus_, outside, images.at(part)))
+        mark(part, [](Use& use) { use.bare = true; });
     }
+  }
+
+  bool reads_rate(Node node) {
+    return std::ranges::any_of(
+        graph_.parts(calculus_.with_integrands({calculus_.lower(node)})),
+        [&](Node part) { return graph_[part].op == Op::input && graph_.reading(part).dt > 0; });
   }
 
   // On a chart a rate gains a slope, and a front must move without leaps.
@@ -282,6 +246,7 @@ class Finder {
     for (const double level : own_levels) {
       Use& use = *use_at(level);
       if (use.jump < 0) list(node, level, use);
+      found_.jumps[use.jump].three_valued |= graph_[node].op == Op::sign;
       const bool reversed = use.argument.ratio(affine(difference(node, level))) < 0;
       found_.of[node].push_back({use.jump, reversed, level});
     }
@@ -319,7 +284,7 @@ bool may_have_moving_jumps(const Graph& graph, const Description& problem) {
     const auto below = term.arguments();
     if (under || differentiates(term.op)) differentiated.insert(below.begin(), below.end());
     return rough(term.op) && (term.uses & (uses::solution | uses::t)) != 0 &&
-           (under || (steps(term.op) && moves(term.uses)));
+           (under || (steps(term.op) && (moves(term.uses) || uniform(term.uses))));
   });
 }
 

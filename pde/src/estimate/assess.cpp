@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include <fmt/core.h>
 
@@ -23,19 +24,6 @@ constexpr double interpolation_share = 0.2;
 /// Where no output times are named, so many evenly spaced ones are looked at. The steps' own gather at
 /// singular moments, such as rough data or the end of a front, whose errors are of no account later.
 constexpr int default_times = 16;
-
-std::vector<double> times_to_assess(const pde::Solution& solution) {
-  const Trajectory& trajectory = solution.trajectory();
-  std::vector<double> times;
-  if (trajectory.times.empty()) {
-    for (int i = 0; i < default_times; ++i)
-      times.push_back(std::lerp(trajectory.time.from, trajectory.time.to, 1.0 * i / default_times));
-  } else {
-    times = solution.times();
-  }
-  if (trajectory.times.empty() || solution.status == Status::stopped) times.push_back(trajectory.time.to);
-  return times;
-}
 
 /// Marks the intervals of a level that hold any of the points, `ago` before its time. None stands for all.
 void mark_intervals(const Level& level, std::span<const double> velocity, double ago, const Model& model,
@@ -88,7 +76,7 @@ double delay(const pde::Solution& solution) {
   const Model& model = *solution.model();
   const Span& span = solution.trajectory().spans.back();
   const auto [start, end] = solution.time();
-  const bool rates = std::ranges::any_of(model.stop_when->shape().inputs, &Input::dt);
+  const bool rates = reads_rates(*model.stop_when, model);
   const auto margin = [&](double t, double share) {
     return evaluate(*model.stop_when, std::span(&model.domain.from, 1), model,
                     corrected(solution, t, share, rates))
@@ -98,12 +86,28 @@ double delay(const pde::Solution& solution) {
       std::max(end - small_share * small_share * (span.end() - span.begin()), span.begin());
   if (!(earlier < end) || earlier == start) return 0;
   const double at_end = margin(end, 0);
-  const double slope = (at_end - margin(earlier, 0)) / (end - earlier);
+  const double before = margin(earlier, 0);
+  // A comparison that was a tie until then has no slope to go by.
+  if (std::abs(before) <= std::numeric_limits<double>::min()) return 0;
+  const double slope = (at_end - before) / (end - earlier);
   const double later = (at_end - margin(end, small_share)) / small_share / slope;
   return std::isfinite(later) ? later : 0;
 }
 
 }  // namespace
+
+std::vector<double> times_to_assess(const pde::Solution& solution) {
+  const Trajectory& trajectory = solution.trajectory();
+  std::vector<double> times;
+  if (trajectory.times.empty()) {
+    for (int i = 0; i < default_times; ++i)
+      times.push_back(std::lerp(trajectory.time.from, trajectory.time.to, 1.0 * i / default_times));
+  } else {
+    times = solution.times();
+  }
+  if (trajectory.times.empty() || solution.status == Status::stopped) times.push_back(trajectory.time.to);
+  return times;
+}
 
 Instant corrected(const pde::Solution& solution, double t, double share, bool with_rate) {
   if (share == 0 || t == solution.time().from)

@@ -41,7 +41,8 @@ double CarriedError::with_growth(double error, double step, int order) {
 // Once an error has grown so large that its square counts, the run may settle in another state than the true
 // solution, and the correction then decays as if all were well. A mere shift in time does no such harm.
 double CarriedError::excursion(double elapsed) const {
-  if (!on() || growth.rate() == 0 || collocation_.model().linear()) return 0;
+  // On a chart, that shift is no small change where a region ends.
+  if (!on() || !growth.has_grown() || collocation_.model().chart || collocation_.model().linear()) return 0;
   const Shape& shape = collocation_.model().equations->shape();
   const Measure& measure = collocation_.measure;
   double size = 0;

@@ -153,6 +153,8 @@ void Growth::look(double step) {
   if (rate() == 0) exponent_ = 0;
 }
 
+bool Growth::has_grown() const { return rate() > 0 && exponent_ > harmless; }
+
 bool Growth::holds_steps() const { return rate() > 0 && exponent_ <= absent; }
 
 // A formula of order p errs in the exponent by about (step * exponent)^p / (p + 1) of it. A tenth of the rate

@@ -29,6 +29,8 @@ class Growth {
   [[nodiscard]] double longest_step() const;
   /// Whether a mode limits the steps. It does so only until it has grown to matter, or has proved absent.
   [[nodiscard]] bool holds_steps() const;
+  /// Whether it has grown by enough to matter since it appeared.
+  [[nodiscard]] bool has_grown() const;
   /// The mode's rate of growth, or 0 for none.
   [[nodiscard]] double rate() const { return mode_.real(); }
 

@@ -28,7 +28,7 @@ Event::Event(const Model& model) : model_(model) {
 void Event::sample(const Span& span, const Function& function, std::span<const LinePoint> times,
                    std::vector<std::vector<double>>& outputs) {
   const auto& inputs = function.shape().inputs;
-  const bool rates = std::ranges::any_of(model_.stop_when->shape().inputs, &Input::dt);
+  const bool rates = reads_rates(*model_.stop_when, model_);
   inputs_.fit(function, times.size());
   for (std::size_t p = 0; p < times.size(); ++p) {
     const double t = times[p].place;

@@ -42,14 +42,14 @@ Survey FrontWatch::survey(Piecewise solution, Piecewise rate, double t) const {
 }
 
 Survey FrontWatch::survey(const Span& span, double t) const {
-  const bool rates = std::ranges::any_of(phase.arguments.function->shape().inputs, &Input::dt);
+  const bool rates = reads_rates(*phase.arguments.function, *phase.arguments.host);
   return survey(interpolate_on_chart(span, *phase.model, t),
                 rates ? interpolate_on_chart(span, *phase.model, t, true) : Piecewise(), span.origin + t);
 }
 
 void FrontWatch::end(const Survey& found) {
   ended = true;
-  mushy = found.mushy();
+  obstacle = found.obstacle();
   revisions = found.revisions();
 }
 
@@ -134,6 +134,7 @@ void FrontWatch::look_within(Span& span) {
     const Survey found = survey(span, t);
     double urgency = found.urgency();
     if (!(urgency >= 1)) {
+      if (!found.obstacle().empty()) return end(found);
       largest_ = found.largest();
       fits = t;
       continue;

@@ -34,7 +34,7 @@ class FrontWatch {
   const std::shared_ptr<const Model> typed;
   // Once the phase has ended.
   bool ended = false;
-  bool mushy = false;  ///< See Survey::mushy.
+  std::string obstacle;  ///< See Survey::obstacle.
   std::vector<Revision> revisions;
 
  private:

@@ -92,6 +92,14 @@ std::vector<double> times_of(const Span& span) {
   return times;
 }
 
+/// Pieces that have nothing but that.
+Piecewise sum_of_scalars(const Span& span, const Weights& weights) {
+  Piecewise sum;
+  sum.scalars.resize(span.levels.front()->pieces.scalars.size());
+  for (std::size_t j = 0; j < span.levels.size(); ++j) sum.add(weights[j], span.levels[j]->pieces);
+  return sum;
+}
+
 /// As much of a model on a chart as dense output needs.
 Model frame_of(const Model& model, const Chart& chart) {
   Model frame;
@@ -190,12 +198,9 @@ MovingMesh moving_mesh(const Span& span) {
   MovingMesh mesh{last.mesh, span.velocity};
   if (!span.chart) return mesh;
   const Weights weights = slope_weights(times_of(span), span.levels.front()->t);
-  Piecewise rate;
-  rate.scalars.resize(last.scalars.size());
-  for (std::size_t j = 0; j < span.levels.size(); ++j) rate.add(weights[j], span.levels[j]->pieces);
   const auto places = span.chart->places();
   const auto [x, widths] = geometry(*span.chart, last);
-  const auto speeds = shifts(*span.chart, rate);
+  const auto speeds = shifts(*span.chart, sum_of_scalars(span, weights));
   for (std::size_t i = 0; i < last.mesh.size(); ++i) {
     const int r = span.chart->region_at(last.mesh[i]);
     mesh.points[i] = along(places, x, last.mesh[i]);
@@ -226,12 +231,17 @@ double interpolate(const Span& span, const Model& model, double t, const Input& 
       sum += weights[j] * span.levels[j]->pieces.scalars[input.index];
     return sum;
   }
-  if (span.chart) return interpolate(span, model, t).value(input.index, input.x, input.dx, input.side);
   const Lines lines{span.levels.front()->pieces.mesh, span.velocity, times[0]};
-  const Reader read(lines, t, span.levels, model);
-  const Range own = {read.mesh().front(), read.mesh().back()};
-  const double x = own.from == model.domain.from ? input.x : wrapped(input.x, own);
-  return read(weights, nullptr, input.index, x, input.dx, input.side);
+  const auto value = [&](const Model& frame, double place) {
+    const Reader read(lines, t, span.levels, frame);
+    const Range own = {read.mesh().front(), read.mesh().back()};
+    return read(weights, nullptr, input.index, own.from == model.domain.from ? place : wrapped(place, own),
+                input.dx, input.side);
+  };
+  if (!span.chart) return value(model, input.x);
+  const Model frame = frame_of(model, *span.chart);
+  return in_x(*span.chart, geometry(*span.chart, sum_of_scalars(span, weights)), input.index, input.x,
+              input.dx, input.side, [&](double place) { return value(frame, place); });
 }
 
 Piecewise interpolate_on_chart(const Span& span, const Model& model, double t, bool rate) {

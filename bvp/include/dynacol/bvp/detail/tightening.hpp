@@ -22,8 +22,9 @@ class Tightening {
       : tolerance_(tolerance), aim_(aim), share_(share) {}
 
   [[nodiscard]] double share() const { return share_; }
-  /// Chooses the next share, given the error with the present one. False where there is none worth trying...
-  [[nodiscard]] bool tighten(double error);
+  /// Chooses the next share, given the error with the present one, and at least `least` times
+  /// smaller. False where there is none worth trying...
+  [[nodiscard]] bool tighten(double error, double least = 1);
   /// ...for this reason.
   [[nodiscard]] const std::string& obstacle() const { return obstacle_; }
 

@@ -2,6 +2,7 @@
 // is not known beforehand.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -95,7 +96,10 @@ void subtract_drift(Piecewise& change, const Piecewise& solution, std::span<cons
 /// A solution on a chart as a function of x, without the fronts' scalars. Where it rests at a melting point,
 /// noise does not take it to the other side, so a test of it gives what the equations had.
 [[nodiscard]] Piecewise in_x(const Chart& chart, Piecewise solution);
-/// The same for a change of that solution, or for its rate. The two have one mesh.
+/// One value of it, or of a derivative, from a reader of the solution at places of the chart.
+[[nodiscard]] double in_x(const Chart& chart, const Geometry<double>& geometry, int unknown, double x, int dx,
+                          Side side, const std::function<double(double)>& read);
+/// As the first, for a change of that solution, or for its rate. The two have one mesh.
 [[nodiscard]] Piecewise in_x(const Chart& chart, const Piecewise& solution, Piecewise change);
 
 }  // namespace dynacol::detail

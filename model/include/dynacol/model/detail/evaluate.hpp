@@ -35,6 +35,9 @@ struct Instant {
 [[nodiscard]] Values evaluate(const Function& function, std::span<const double> x, const Model& model,
                               const Instant& instant, bool jacobian = false);
 
+/// Whether such a function reads a rate, be it through an integral.
+[[nodiscard]] bool reads_rates(const Function& function, const Model& model);
+
 /// Points that resolve a profile: its mesh, with each interval cut into `parts`.
 [[nodiscard]] std::vector<double> resolving_points(const Profile& profile, int parts = 8);
 

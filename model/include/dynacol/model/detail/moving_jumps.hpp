@@ -19,7 +19,8 @@ struct MovingJump {
   bool latent = false;
   bool bare = false;          ///< It also stands outside dx() and dt(), or in a capacity.
   bool known = false;         ///< Its argument reads no unknown.
-  bool uniform = false;       ///< Its argument does not vary in x. It stands under dt().
+  bool uniform = false;       ///< Its argument does not vary in x, so it needs no front.
+  bool three_valued = false;  ///< At its level it is as on neither side, as sign() is.
   double gap = HUGE_VAL;      ///< From its level to the next of the same quantity: the width of a window.
   std::string obstacle = {};  ///< Why it can have no front, if it cannot.
 };
@@ -41,8 +42,8 @@ class MovingJumps {
   /// Throws InputError if the problem cannot be posed on this chart.
   [[nodiscard]] virtual Phase phase(const Chart& chart) const = 0;
   /// The problem that takes the solution at time t from one chart to another, which differs in the sides of
-  /// uniform jumps. As its time goes from 0 to 1, what stands under dt() goes from one form to the other, and
-  /// the true time passes by `duration`.
+  /// uniform jumps under dt(). As its time goes from 0 to 1, what stands under dt() goes from one form to the
+  /// other, and the true time passes by `duration`.
   [[nodiscard]] virtual Phase impulse(const Chart& before, const Chart& after, double t,
                                       double duration) const = 0;
 

@@ -47,8 +47,8 @@ class Survey {
   [[nodiscard]] double overreach() const;
   /// What takes the plain chart to that of initial values.
   [[nodiscard]] std::vector<Revision> first_revisions() const;
-  /// True if a latent jump is far past its level where no front can begin. A whole zone then rests there.
-  [[nodiscard]] bool mushy() const;
+  /// Why no chart can fit the solution, if none can. It is the `first` of a run, or of a steady problem.
+  [[nodiscard]] std::string obstacle(bool first = false) const;
 
  private:
   /// A part of one region in which an argument keeps its sign. Depths are its size, in slacks.
@@ -58,6 +58,7 @@ class Survey {
     double depth = 0;                    ///< At its largest...
     std::array<double, 2> ends = {};     ///< ...and at the zone's ends.
     Range deep = {HUGE_VAL, -HUGE_VAL};  ///< Holds the places where it is 1 or more.
+    double least = HUGE_VAL;             ///< Its least depth.
     double bulk = 0;                     ///< Its integral over x, in what a bare jump allows of that.
   };
   /// One jump in one region.

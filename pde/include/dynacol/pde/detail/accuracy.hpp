@@ -25,6 +25,27 @@ namespace dynacol::detail {
 [[nodiscard]] Assessment assess(const pde::Solution& solution, const Report& report, double tolerance,
                                 bool zeros);
 
+/// A run and its carried error.
+struct Pass {
+  pde::Solution solution;
+  double share = 1;  ///< Of the tolerance.
+  Assessment error;
+};
+
+/// The tighter run's error, raised by its part of what the looser one's estimate fails to explain of their
+/// difference. Infinite if only one of them succeeded.
+[[nodiscard]] double tested_error(const Pass& looser, const Pass& tighter, const Report& report,
+                                  double tolerance);
+
+/// Whether the solution decides when or where the model jumps or stops. The carried error is linear, and
+/// knows only part of what an error does there, so such a run is tested against one whose tolerance is...
+[[nodiscard]] bool switches_itself(const Model& model);
+/// ...this many times looser or tighter.
+inline constexpr double testing_ratio = 30;
+
+/// The times at which a run's error is measured.
+[[nodiscard]] std::vector<double> times_to_assess(const pde::Solution& solution);
+
 /// The solution at time t, plus `share` times its correction.
 [[nodiscard]] Instant corrected(const pde::Solution& solution, double t, double share, bool with_rate);
 
