@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <fmt/core.h>
+
 #include "integrator.hpp"
 
 namespace dynacol::detail {
@@ -31,7 +33,7 @@ class Phases {
         points_(points),
         tightening_(tightening) {}
 
-  pde::Solution run() {
+  pde::Solution run(bool goes_on) {
     const auto first = options_.resume.state
                            ? options_.resume.state
                            : Integrator(model_, time_, options_, points_, tightening_).first_state();
@@ -45,6 +47,15 @@ class Phases {
     } catch (const InputError& error) {
       if (observing_) throw;
       obstacle = error.what();
+    }
+    if (!goes_on) {
+      Outcome outcome;
+      outcome.status = Status::failed;
+      outcome.failure = Failure::unresolved;
+      outcome.message = fmt::format("Gave up at t = {:.10g}: no front can follow a jump, as {}.",
+                                    state_.trajectory.time.to, obstacle);
+      outcome.statistics = state_.statistics;
+      return pde::Solution(std::make_shared<const Trajectory>(state_.trajectory), std::move(outcome));
     }
     leave_chart();
     if (!state_.trajectory.lost)
@@ -242,8 +253,8 @@ class Phases {
 }  // namespace
 
 pde::Solution run_in_phases(const std::shared_ptr<const Model>& model, const MovingJumps& jumps, Range time,
-                            const pde::Options& options, int points, double tightening) {
-  return Phases(model, jumps, time, options, points, tightening).run();
+                            const pde::Options& options, int points, double tightening, bool goes_on) {
+  return Phases(model, jumps, time, options, points, tightening).run(goes_on);
 }
 
 }  // namespace dynacol::detail

@@ -6,9 +6,9 @@
 
 namespace dynacol::detail {
 
-/// Takes what an Integrator takes.
+/// Takes what an Integrator takes. Unless it `goes_on` without them, the run fails where it loses its fronts.
 [[nodiscard]] pde::Solution run_in_phases(const std::shared_ptr<const Model>& model, const MovingJumps& jumps,
                                           Range time, const pde::Options& options, int points,
-                                          double tightening);
+                                          double tightening, bool goes_on);
 
 }  // namespace dynacol::detail

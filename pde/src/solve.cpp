@@ -103,8 +103,8 @@ int choose_points(const Model& model, const Options& options) {
   return detail::needs_odd_counts(model) ? points - 1 : points;
 }
 
-pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const Options& options,
-                  double share) {
+pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const Options& options, double share,
+                  bool goes_on) {
   const int points = choose_points(*model, options);
   const auto jumps = moving_jumps(*model);
   // With a step or a mesh of the user's there are no fronts, but a jump that needs one must be noticed.
@@ -112,7 +112,7 @@ pde::Solution run(const std::shared_ptr<const Model>& model, Range time, const O
   const bool resumes = options.resume.state && options.resume.state->chart;
   if (resumes && !jumps) throw InputError("the checkpoint is of another problem: its moving jumps differ");
   pde::Solution solution = resumes || (jumps && (!fixed || jumps->any(&MovingJump::conserved)))
-                               ? run_in_phases(model, *jumps, time, options, points, share)
+                               ? run_in_phases(model, *jumps, time, options, points, share, goes_on)
                                : Integrator(model, time, options, points, share).run();
   if (const auto& lost = solution.trajectory().lost; lost && (lost->conserved || solution.ok())) {
     solution.warnings.push_back(
@@ -144,7 +144,7 @@ pde::Solution solve_once(const std::shared_ptr<const Model>& model, Range time, 
   // second or two allow, is not converging, and the user should hear so rather than wait.
   constexpr double slack = 5;
   constexpr double least_work = 1e7;
-  if (share == 1 && looser == nullptr) return run(model, time, options, 1);
+  if (share == 1 && looser == nullptr) return run(model, time, options, 1, true);
   Options tighter = options;
   tighter.tolerance *= share;
   const auto& last = looser != nullptr ? looser->trajectory().last : nullptr;
@@ -157,7 +157,9 @@ pde::Solution solve_once(const std::shared_ptr<const Model>& model, Range time, 
       return !spent && (!options.observer || options.observer(progress));
     };
   }
-  pde::Solution solution = run(tightened(model, share), time, tighter, share);
+  // A run that loses the fronts which another has kept is of no use.
+  const bool goes_on = looser == nullptr || !looser->ok() || looser->trajectory().lost;
+  pde::Solution solution = run(tightened(model, share), time, tighter, share, goes_on);
   if (spent) {
     solution.status = Status::failed;
     solution.failure = Failure::too_many_steps;

@@ -62,7 +62,8 @@ Law draw_law(Draw& draw, double level) {
   const double a = draw.logarithmic(0.1, 10);
   const double w = draw.logarithmic(1e-3, 0.3);
   const double high = draw(0.2, 3) / w / 10;
-  const auto law = [&](const std::string& k, const std::string& integral, std::function<double(double)> of) {
+  const auto law = [&](const std::string& k, const std::string& integral,
+                       const std::function<double(double)>& of) {
     return Law{format("[definitions]\nd = 'u - {}'\nk = '{}'\nK = '{}'\n", level, k, integral),
                [=](double u) { return of(u - level); }};
   };

@@ -116,9 +116,9 @@ std::vector<Trace> trace_all(const Contents& contents, std::optional<Range> time
   check_names(*contents.names);
   std::vector<Trace> traces;
   traces.reserve(contents.parts.size());
-  Axis space = {contents.outline.domain, contents.outline.breaks};
+  Probed space = {contents.outline.domain, contents.outline.breaks};
   append(space.declared, contents.outline.hints);
-  const Axis times = {time.value_or(Range{0, 1}), contents.outline.jumps};
+  const Probed times = {time.value_or(Range{0, 1}), contents.outline.jumps};
   for (const auto& part : contents.parts) {
     traces.push_back(labelled(part.lambda, [&] { return trace(part.lambda, space, times); }));
   }

@@ -30,8 +30,10 @@ void split(Piecewise& pieces, double place) {
     for (int u = 0; u < pieces.unknowns(); ++u) {
       const auto own = std::span(whole).subspan(static_cast<std::size_t>(u) * pieces.terms, pieces.terms);
       double factor = 1;
-      for (int power = 0; power < pieces.terms; factor *= std::abs(cut - end) / 2 / ++power)
+      for (int power = 0; power < pieces.terms; ++power) {
         pieces.piece(i + side, u)[power] = factor * polynomial(own, (cut + end) / 2, power);
+        factor *= std::abs(cut - end) / 2 / (power + 1);
+      }
     }
   }
 }
@@ -174,9 +176,11 @@ class Reviser {
     std::vector<double> values;
     for (int r = 0; r < chart_.regions(); ++r) {
       double passed = 0;
-      for (std::size_t k = knot_of_[r]; k < knot_of_[r + 1]; passed += widths_[k++])
+      for (std::size_t k = knot_of_[r]; k < knot_of_[r + 1]; ++k) {
         values.push_back(
             std::lerp(at_anchors[r], at_anchors[r + 1], std::clamp(passed / width(r), 0.0, 1.0)));
+        passed += widths_[k];
+      }
     }
     values.push_back(at_anchors.back());
     return values;

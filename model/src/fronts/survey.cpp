@@ -16,6 +16,9 @@ namespace {
 constexpr double slack_errors = 4;
 /// ...but no more than this share of a window.
 constexpr double window_share = 0.25;
+/// It has this share of the argument's terms more. A shallower region would have its fronts in the rounding
+/// errors of the first, short steps.
+constexpr double least_slack = 1e-9;
 /// A jump in a source or a capacity errs by the argument times the ratio of its two values, all over the zone
 /// that is on the wrong side. So the mean over the domain is held to this share of the allowed error.
 constexpr double bulk_share = 1e-2;
@@ -122,8 +125,8 @@ void Survey::add_strips(int j, const Samples& argument) {
     for (std::size_t p = first; p < first + samples; ++p) {
       const double noise = rounding * errors[p] / tolerance;
       const double size = above ? values[p] : -values[p];
-      const double depth =
-          std::fmax(0, size / (std::min(slack_errors * errors[p], window_share * jump.gap) + noise));
+      const double depth = std::fmax(0, size / (std::min(slack_errors * errors[p], window_share * jump.gap) +
+                                                least_slack * errors[p] / tolerance));
       if (begins && p == first) zone.ends[0] = depth;
       zone.ends[1] = depth;
       zone.least = std::min(zone.least, depth);

@@ -30,7 +30,7 @@ double probe(Range range, double share, int number) {
 }
 
 /// The declared places and the ends, one between each two, and a few anywhere.
-std::vector<double> special_probes(const Axis& axis, double share) {
+std::vector<double> special_probes(const Probed& axis, double share) {
   std::vector<double> places = {axis.range.from, axis.range.to};
   std::ranges::copy_if(axis.declared, std::back_inserter(places),
                        [&](double place) { return place > axis.range.from && place < axis.range.to; });
@@ -76,7 +76,7 @@ class Prober {
 
 }  // namespace
 
-Trace trace(const Traced& lambda, const Axis& space, const Axis& time) {
+Trace trace(const Traced& lambda, const Probed& space, const Probed& time) {
   const double x = probe(space.range, share_of_x, 0);
   const double t = probe(time.range, share_of_t, 0);
   Trace result = {record(*lambda.body, *lambda.names, x, t), x, t};

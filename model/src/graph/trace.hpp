@@ -31,13 +31,13 @@ struct Trace {
 };
 
 /// The values that x or t can take.
-struct Axis {
+struct Probed {
   Range range;
   std::vector<double> declared;  ///< The jumps and hints that the problem names.
 };
 
 /// Runs a lambda, and samples it along each argument that it takes as a `double`. Throws InputError.
-[[nodiscard]] Trace trace(const Traced& lambda, const Axis& space, const Axis& time);
+[[nodiscard]] Trace trace(const Traced& lambda, const Probed& space, const Probed& time);
 
 /// Puts traces into one graph.
 class Replay {

@@ -85,7 +85,7 @@ class Passes {
     pde::Options unseen = options_;
     unseen.observer = {};
     Pass looser{solve_once(model_, time_, unseen, share, &best_.solution), share, {}};
-    if (!looser.solution.ok() || looser.solution.trajectory().lost) return false;
+    if (!looser.solution.ok()) return false;
     looser.error = assess(looser.solution, report_, options_.tolerance, false);
     size_ = tested_error(looser, best_, report_, options_.tolerance);
     return true;
@@ -102,12 +102,9 @@ class Passes {
     Pass tighter{
         solve_once(model_, time_, anew, tightening_.share(), &best_.solution), tightening_.share(), {}};
     const pde::Solution& solution = tighter.solution;
-    const auto& lost = solution.trajectory().lost;
     if (solution.status == Status::failed &&
         (best_.solution.ok() || solution.failure == Failure::too_many_steps)) {
       obstacle_ = "a tighter solve failed. " + solution.message;
-    } else if (lost && !best_.solution.trajectory().lost) {
-      obstacle_ = "a tighter solve lost a front, as " + lost->obstacle;
     } else {
       tighter.error = assess(solution, report_, options_.tolerance, true);
       const bool comparable = tested_ && solution.ok() && best_.solution.ok();

@@ -9,9 +9,9 @@ namespace dynacol::detail {
 
 class FrontWatch {
  public:
-  /// The phase is of the model `typed`, and begins with this solution.
-  FrontWatch(const MovingJumps& jumps, Phase phase, std::shared_ptr<const Model> typed,
-             const Piecewise& first, double tolerance);
+  /// The phase is one of this model's, and begins with this solution.
+  FrontWatch(const MovingJumps& jumps, Phase own, std::shared_ptr<const Model> model, const Piecewise& first,
+             double tolerance);
 
   /// What the watch knows of the run. It is set before each call below.
   struct Context {

@@ -217,8 +217,10 @@ void add_passing_times(double x, double velocity, Range step, double place, cons
   double past = velocity > 0 ? x - place : place - x;
   if (model.periodic) past -= period * std::floor(past / period);
   // On a ring a line may pass many times.
-  for (; past > 0 && past < speed * (step.to - step.from); past += period)
+  while (past > 0 && past < speed * (step.to - step.from)) {
     times.push_back(step.to - past / speed);
+    past += period;
+  }
 }
 
 double interpolate(const Span& span, const Model& model, double t, const Input& input) {

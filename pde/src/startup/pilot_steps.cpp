@@ -50,7 +50,11 @@ void InitialStep::find_floors(double horizon, double limit) {
     return terms.order == 1 && terms.rate >= 0 && !terms.decoupled;
   };
   if (std::ranges::any_of(context_.collocation.pattern().leading, coupled)) {
-    for (double step = limit; step > soon * horizon; step /= 10) pilot(step, 0, 1);
+    double step = limit;
+    while (step > soon * horizon) {
+      pilot(step, 0, 1);
+      step /= 10;
+    }
   }
   const Model& model = context_.collocation.model();
   if (!model.equations->shape().uses_t && !(model.conditions && model.conditions->shape().uses_t)) return;
