@@ -11,27 +11,17 @@
 #include <dynacol/pde/storage.hpp>
 #include <dynacol/problems/file.hpp>
 
+#include "rod_file.hpp"
 #include "support/scratch.hpp"
 
 using namespace dynacol;
 using Catch::Contains;
 using problems::File;
 using std::numbers::pi;
+using test::rod_file;
+using test::solved_quietly;
 
 namespace {
-
-/// A file with one unknown u, on [0, 1] for a unit of time.
-File rod(const std::string& rest) {
-  return File::parse("unknowns = ['u']\ndomain = [0, 1]\ntime = [0, 1]\n" + rest);
-}
-
-pde::Solution solved(const File& file, const pde::Options& options = {}) {
-  auto solution = pde::solve(file.pde(), file.time(), options);
-  CAPTURE(solution.message, solution.warnings);
-  REQUIRE(solution.ok());
-  REQUIRE(solution.warnings.empty());
-  return solution;
-}
 
 /// The length over which the first unknown is positive, for a profile with few roots.
 double positive_length(const Profile& profile) {
@@ -59,7 +49,7 @@ double melting_wave(double x, double t) {
 }  // namespace
 
 TEST_CASE("a melting front takes few steps, and its rate, slope and mesh are those in x") {
-  const auto solution = solved(rod(melting), {.tolerance = 1e-8});
+  const auto solution = solved_quietly(rod_file(melting), {.tolerance = 1e-8});
   CHECK(solution.statistics.steps < 150);
   for (const double x : {0.1, 0.44, 0.46, 0.9}) {
     const double slope = -(melting_wave(x, 0.5) + (x < 0.45 ? 3 : 1)) / 2;
@@ -76,17 +66,17 @@ TEST_CASE("a melting front takes few steps, and its rate, slope and mesh are tho
 }
 
 TEST_CASE("a run with a front stops where it is told to") {
-  const auto solution = solved(rod("stop_when = 'u(0.5) > 0'\n" + melting));
+  const auto solution = solved_quietly(rod_file("stop_when = 'u(0.5) > 0'\n" + melting));
   CHECK(solution.status == Status::stopped);
   CHECK(solution.time().to == Approx(0.6).margin(1e-5));
 }
 
 TEST_CASE("a run with a front is saved, and resumed from a file") {
   const test::Scratch folder;
-  const File file = rod(melting);
+  const File file = rod_file(melting);
   const auto half = pde::solve(file.pde(), {0, 0.5});
   pde::save(half.checkpoint(), folder / "half");
-  const auto whole = solved(file, {.resume = pde::load_checkpoint(folder / "half", file.pde())});
+  const auto whole = solved_quietly(file, {.resume = pde::load_checkpoint(folder / "half", file.pde())});
   pde::save(whole, folder / "whole.json");
   const auto loaded = pde::load(folder / "whole.json");
   for (const double t : {0.3, 0.8}) {
@@ -98,9 +88,9 @@ TEST_CASE("a run with a front is saved, and resumed from a file") {
 TEST_CASE("solutions and checkpoints of format 2 open") {
   const std::string folder = DYNACOL_SOURCE_DIR "/tests/data/";
   CHECK(pde::load(folder + "pde-2.json")(0.4, 0.5)[0] == Approx(melting_wave(0.4, 0.5)).margin(1e-5));
-  const File file = rod(melting);
-  const auto resumed =
-      solved(file, {.times = {1}, .resume = pde::load_checkpoint(folder + "checkpoint-2.bin", file.pde())});
+  const File file = rod_file(melting);
+  const auto resumed = solved_quietly(
+      file, {.times = {1}, .resume = pde::load_checkpoint(folder + "checkpoint-2.bin", file.pde())});
   CHECK(resumed(0.4, 1)[0] == Approx(melting_wave(0.4, 1)).margin(1e-5));
 }
 
@@ -109,7 +99,7 @@ TEST_CASE("heat is conserved as fronts begin, pass a wall, meet and leave") {
       GENERATE(as<std::string>(), "k = '1'", "k = 'if(u > 0, 0.3, 2)'", "k = 'if(x < 0.3, 1, 0.4)'");
   CAPTURE(laws);
   // The ends let in 4 units of heat in all, of which 1.5 melt the rod.
-  const auto solution = solved(rod(R"toml(
+  const auto solution = solved_quietly(rod_file(R"toml(
 equations = ['dt(u + if(u > 0, 1.5, 0)) = dx(k*u_x)']
 left = ['-k*u_x = 3']
 right = ['k*u_x = 1']
@@ -127,14 +117,14 @@ TEST_CASE("on a ring, what a jumping conductivity carries is conserved") {
   const std::string start = GENERATE("sin(2*pi*x) + 0.3", "if(0.2 < x < 0.85, 1, -1)");
   CAPTURE(start);
   const auto solution =
-      solved(rod("periodic = true\nequations = ['u_t + u_x = dx(if(u > 0, 0.002, 0.01)*u_x)']\n"
-                 "initial = { u = '" +
-                 start + "' }\n"));
+      solved_quietly(rod_file("periodic = true\nequations = ['u_t + u_x = dx(if(u > 0, 0.002, 0.01)*u_x)']\n"
+                              "initial = { u = '" +
+                              start + "' }\n"));
   CHECK(solution.at(1).integral(0) == Approx(0.3).margin(1e-5));
 }
 
 TEST_CASE("ice and water that meet at a jump keep their heat") {
-  const auto solution = solved(rod(R"toml(
+  const auto solution = solved_quietly(rod_file(R"toml(
 equations = ['dt(u + if(u > 0, 1, 0)) = 3*u_xx']
 left = ['u_x = 0']
 right = ['u_x = 0']
@@ -144,7 +134,7 @@ initial = { u = 'if(x < 0.5, 0.6, -0.2)' }
 }
 
 TEST_CASE("a solid that rests at its melting point is reported as solid") {
-  const auto solution = solved(rod(R"toml(
+  const auto solution = solved_quietly(rod_file(R"toml(
 equations = ['dt(u + if(u > 273.15, 2, 0)) = u_xx']
 left = ['u_x = -1']
 right = ['u_x = 0']
@@ -157,7 +147,7 @@ initial = { u = '273.15' }
 
 TEST_CASE("a second unknown has its flux continuous at the front of the first") {
   // The first unknown is a plane wave, and the second has a flux of 1 everywhere.
-  const auto solution = solved(File::parse(R"toml(
+  const auto solution = solved_quietly(File::parse(R"toml(
 unknowns = ['T', 'c']
 domain = [0, 1]
 time = [0, 1]
@@ -171,7 +161,7 @@ definitions = { D = 'if(T > 0, 4, 1)' }
 }
 
 TEST_CASE("a sphere melts from outside, with the heat that its surface lets in") {
-  const auto solution = solved(File::parse(R"toml(
+  const auto solution = solved_quietly(File::parse(R"toml(
 unknowns = ['u']
 scalars = ['heat']
 domain = [0, 1]
@@ -189,8 +179,8 @@ definitions = { H = 'u + if(u > 0, 1, 0)' }
 TEST_CASE("what stands under dt() is kept when its law changes at once, at a time or at a value") {
   const std::string test = GENERATE("t > 0.5", "s > 0.25");
   CAPTURE(test);
-  const auto solution =
-      solved(rod("scalars = ['s']\nequations = ['dt(if(" + test + R"toml(, u + u^3, u)) = 0.1*u_xx']
+  const auto solution = solved_quietly(
+      rod_file("scalars = ['s']\nequations = ['dt(if(" + test + R"toml(, u + u^3, u)) = 0.1*u_xx']
 left = ['u_x = 0']
 right = ['u_x = 0']
 conditions = ['s_t = 2*t']
@@ -212,7 +202,7 @@ TEST_CASE("a lambda's jump under dx() is followed too") {
 }
 
 TEST_CASE("a jump that is never passed changes nothing, even where no front could follow it") {
-  const auto solution = solved(rod(R"toml(
+  const auto solution = solved_quietly(rod_file(R"toml(
 equations = ['u_t = dx(if(u_x > 10, 5, 0.1)*u_x)']
 left = ['u = 0']
 right = ['u = 0']
@@ -226,8 +216,8 @@ TEST_CASE("a jump that no front can follow is warned of, with the reason") {
       {"dt(u + if(u > 0.5, 1, 0)) = 0.1*u_xx + 2", "mushy"},
       {"u_t = dx(if(u_x > 1, 2, 1)*u_x) + 9", "reads a derivative"},
   }));
-  const File file =
-      rod("equations = ['" + equation + "']\nleft = ['u = 0']\nright = ['u = 0']\ninitial = { u = '0' }\n");
+  const File file = rod_file("equations = ['" + equation +
+                             "']\nleft = ['u = 0']\nright = ['u = 0']\ninitial = { u = '0' }\n");
   const auto solution = pde::solve(file.pde(), file.time(), {.max_steps = 2000});
   REQUIRE_FALSE(solution.warnings.empty());
   CHECK_THAT(solution.warnings.back(), Contains("in doubt") && Contains(reason));

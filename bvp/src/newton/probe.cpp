@@ -46,6 +46,8 @@ std::vector<double> Newton::response(Probe probe) {
   const std::array weights = {1.0, -1.0};
   const std::array<const double*, 2> ends = {trial_.data(), latest_};
   system.kernels().combine(trial_.data(), system.size(), weights.data(), ends.data(), 2);
+  for (int u = 0; u < system.model().size(); ++u)
+    system.subtract_drift(latest_, trial_.data(), nullptr, u, trial_.data() + system.row(u));
   std::vector<double> sizes(floors_.size());
   for (int i = 0; i < std::ssize(sizes); ++i) {
     const double size = system.magnitude(trial_.data(), i);
