@@ -148,7 +148,8 @@ Assessment ErrorMeter::finish(bool zeros) const {
     }
     // A logarithm or a root may have met an undershoot, which a much tighter solve would not have.
     constexpr double undershoot = 1e3;
-    if (undefined_[c] && !zeros && !report_.x.empty()) result.size = std::max(result.size, undershoot * tolerance_);
+    if (undefined_[c] && !zeros && !report_.x.empty())
+      result.size = std::max(result.size, undershoot * tolerance_);
     if (undefined_[c] && zeros) {
       result.warnings.push_back(
           fmt::format("{} is not finite everywhere, and is checked only where it is", column.name));

@@ -57,8 +57,8 @@ bool has_moving_jump(Calculus& calculus, Node written) {
   const Node lowered = calculus.lower(written);
   return std::ranges::any_of(calculus.graph.parts(lowered), [&](Node part) {
     const Term term = calculus.graph[part];
-    return steps(term.op) && (term.uses & (uses::x | uses::field)) != 0 && (term.uses & (uses::t | uses::solution)) != 0 &&
-           jumps_at(calculus, lowered, part);
+    return steps(term.op) && (term.uses & (uses::x | uses::field)) != 0 &&
+           (term.uses & (uses::t | uses::solution)) != 0 && jumps_at(calculus, lowered, part);
   });
 }
 
@@ -81,9 +81,12 @@ void check_rates_of_integrals(Calculus& calculus, Node written) {
     const Op op = graph[outer].op;
     if (op != Op::dt && op != Op::integral) continue;
     for (const Node inner : graph.parts(graph[outer].a)) {
-      if (graph[inner].op != (op == Op::dt ? Op::integral : Op::dt) || !has_moving_jump(calculus, graph[inner].a)) continue;
+      if (graph[inner].op != (op == Op::dt ? Op::integral : Op::dt) ||
+          !has_moving_jump(calculus, graph[inner].a))
+        continue;
       throw InputError(
-          "this is the rate of an integral of something that jumps at a moving place, which is not supported; "
+          "this is the rate of an integral of something that jumps at a moving place, which is not "
+          "supported; "
           "take the integral alone, or write the rate by the fluxes");
     }
   }

@@ -1,5 +1,5 @@
-// Tests the carried error on the problem at hand: two runs with meshes and steps of their own must differ by no
-// more than their estimates say.
+// Tests the carried error on the problem at hand: two runs with meshes and steps of their own must differ by
+// no more than their estimates say.
 
 #include <algorithm>
 #include <cmath>
@@ -43,7 +43,8 @@ bool jumps_with_solution(const std::shared_ptr<const Function>& function) {
 }  // namespace
 
 bool switches_itself(const Model& model) {
-  return model.stop_when || model.find_moving_jumps || jumps_with_solution(model.equations) || jumps_with_solution(model.conditions);
+  return model.stop_when || model.find_moving_jumps || jumps_with_solution(model.equations) ||
+         jumps_with_solution(model.conditions);
 }
 
 double tested_error(const Pass& looser, const Pass& tighter, const Report& report, double tolerance) {
