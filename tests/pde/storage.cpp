@@ -163,8 +163,9 @@ parameters = {a = 2, b = 2, one = 1}
 
 TEST_CASE("a saved solution with a number changed or removed is read or refused, and does no harm") {
   const Scratch folder;
-  const bool timed = GENERATE(false, true);
-  const std::string whole = detail::read_file(stored_data + (timed ? "pde-1.json" : "bvp-1.json"));
+  const std::string name = GENERATE("bvp-1.json", "pde-1.json", "pde-2.json");
+  const bool timed = name.starts_with("pde");
+  const std::string whole = detail::read_file(stored_data + name);
   const std::vector<std::string> others = {"0", "-1", "1", "17", "1e308", "null", "[]", "\"\"", "1,1"};
   std::mt19937 random(1);
   int refused = 0;

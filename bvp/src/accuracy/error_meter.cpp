@@ -122,7 +122,9 @@ double ErrorMeter::scale_of(std::size_t c, bool zeros, std::vector<std::string>&
   // A column that is zero, such as the slope of a flat profile, has no size of its own to measure against.
   // It is within so many times its estimated error.
   constexpr double margin = 5;
-  const double noise = zeros ? std::min(margin * most.error, tolerance_ * most.terms) : 0;
+  // A small signal on a large offset is within its error too at a loose tolerance, but it is not zero.
+  constexpr double faintest = 1e-8;
+  const double noise = zeros ? std::min(margin * most.error, std::min(tolerance_, faintest) * most.terms) : 0;
   if (most.terms == 0 || scale > std::max(rounding * most.terms, noise)) return scale;
   warnings.push_back(fmt::format(
       "{} cannot be told from zero, so its error is measured against the size of its terms", column.name));

@@ -96,22 +96,23 @@ class Search {
     if (const auto slope = constant_slope(term.a)) {
       const double change = std::abs(*slope) * length;
       if (op == Op::sin || op == Op::cos) return change < gentle_wave ? 0 : change;
-      if (op != Op::exp && op != Op::expm1) place_by_form(term.a, change);
+      // An exponential that decays from the root of its argument has most of its area just past there.
+      place_by_form(term.a, change, op == Op::exp || op == Op::expm1 ? -1 : 0);
       return change;
     }
     if (op != Op::exp || sharpness_[term.a] > 0 || switches_in(term.a)) return HUGE_VAL;
     const Node slope = calculus_.derivative(term.a, axis_.variable);
     const auto curvature = constant_slope(slope);
     if (!curvature || !(*curvature < 0)) return HUGE_VAL;
-    place_by_form(slope, std::sqrt(-*curvature) * length);
+    place_by_form(slope, std::sqrt(-*curvature) * length, 0);
     return std::sqrt(-*curvature) * length;
   }
 
-  /// A peak or a front that is too sharp for the samples stands at the root of a linear expression.
-  void place_by_form(Node linear, double sharpness) {
+  /// A peak or a front that is too sharp for the samples stands where a linear expression has a level.
+  void place_by_form(Node linear, double sharpness, double level) {
     if (cells_for(sharpness) >= sharpness) return;
     const double reach = 2 * (axis_.range->to - axis_.range->from) / sharpness;
-    for (const double centre : crossings(linear, {0.0}, 0)) {
+    for (const double centre : crossings(linear, {level}, 0)) {
       if (centre > axis_.range->from && centre < axis_.range->to)
         found_.narrow.push_back({centre - reach, centre + reach});
     }

@@ -3,6 +3,7 @@
 #include "passage.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -135,11 +136,47 @@ void Passage::add_defects(const Function& function, std::span<const Segment> seg
   }
 }
 
+/// The most that each unknown changes by between a path's first and last crossing.
+void Passage::find_widths(const Switches& switches, std::span<const Crossing> crossings) {
+  const auto& inputs = switches.arguments->shape().inputs;
+  for (auto first = crossings.begin(); first != crossings.end();) {
+    const auto end = std::ranges::upper_bound(crossings, first->line, {}, &Crossing::line);
+    const Switch& what = switches.list[first->which];
+    for (const Input& input : inputs) {
+      const auto other = [&](const Input& read) { return read != input; };
+      if (input.kind != Input::Kind::field || input.dt || input.dx > 0 || what.reads_t || what.reads_x ||
+          reads_any(switches, first->which, other))
+        continue;
+      const std::array<LinePoint, 2> places = {
+          {{first->line, first->place}, {first->line, (end - 1)->place}}};
+      std::array<double, 2> values{};
+      paths_.read(input, places, values.data());
+      widths_[input.index] = std::max(widths_[input.index], std::abs(values[1] - values[0]));
+    }
+    first = end;
+  }
+}
+
+// A feature that matters must be many tolerances wide, or Newton's method may stop on either side of it.
+void Passage::resolve_widths() {
+  constexpr double tolerances_across = 1e3;
+  constexpr double tightest = 1e3 * least_step_tolerance;
+  Measure& measure = context_.collocation.measure;
+  for (std::size_t u = 0; u < widths_.size(); ++u) {
+    // One level that is crossed twice, or that two switches share, has no width.
+    if (widths_[u] <= tightest * measure.scales[u]) continue;
+    const double wanted = std::max(tightest, widths_[u] / (tolerances_across * measure.scales[u]));
+    measure.tolerances[u] = std::min(measure.tolerances[u], wanted);
+  }
+}
+
 void Passage::measure(const Function& function, const Switches* switches) {
   if (paths_.points.empty()) return;
   lines_.assign(paths_.points.size(), paths_.step());
   auto crossings =
       switches != nullptr ? find_crossings(*switches, lines_, sampler()) : std::vector<Crossing>();
+  if (switches != nullptr && &function == context_.collocation.model().equations.get())
+    find_widths(*switches, crossings);
   for (int line = 0; function.shape().uses_x && line < std::ssize(lines_); ++line) {
     find_spots(paths_.points[line]);
     for (const double t : spot_times_) crossings.push_back({line, t});
@@ -158,6 +195,7 @@ double Passage::safe_share(int levels) {
   paths_.begin(levels);
   const Range step = paths_.step();
   defects_.clear();
+  widths_.assign(model.size(), 0);
   first_ = step.to;
   if (in_equations != nullptr || spots) {
     choose_paths(in_equations);
@@ -174,9 +212,9 @@ double Passage::safe_share(int levels) {
   const double effect = context_.corrector.newton().effect_of([&] {
     for (const Defect& defect : defects_) *defect.residual += weight * defect.mean;
   });
-  return effect <= 1
-             ? 1
-             : std::clamp((first_ - step.from) / (step.to - step.from), cut_shares.from, cut_shares.to);
+  if (effect <= 1) return 1;
+  resolve_widths();
+  return std::clamp((first_ - step.from) / (step.to - step.from), cut_shares.from, cut_shares.to);
 }
 
 }  // namespace dynacol::detail

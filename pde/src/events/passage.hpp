@@ -30,6 +30,8 @@ class Passage {
   void find_spots(std::size_t point);
   void choose_paths(const Switches* switches);
   void measure(const Function& function, const Switches* switches);
+  void find_widths(const Switches& switches, std::span<const Crossing> crossings);
+  void resolve_widths();
   void add_defects(const Function& function, std::span<const Segment> segments);
 
   StepContext context_;
@@ -39,7 +41,8 @@ class Passage {
   std::vector<double>
       spot_times_;  ///< When one path enters, is in the middle of, and leaves the model's spots.
   std::vector<Defect> defects_;
-  double first_ = 0;  ///< The earliest time of any defect that is among its output's largest.
+  std::vector<double> widths_;  ///< Of the features passed, in each unknown; 0 if none is known.
+  double first_ = 0;            ///< The earliest time of any defect that is among its output's largest.
 };
 
 }  // namespace dynacol::detail

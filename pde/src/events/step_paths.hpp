@@ -23,6 +23,8 @@ class StepPaths {
   /// A LineSampler, in which line i is the path through `points[i]`.
   void sample(const Function& function, std::span<const LinePoint> places,
               std::vector<std::vector<double>>& outputs);
+  /// The values of one input that is not an integral.
+  void read(const Input& input, std::span<const LinePoint> places, double* values) const;
   /// Whether an input changes along a path by more than its own error.
   [[nodiscard]] bool varies(int line, const Input& input) const;
 
@@ -31,7 +33,6 @@ class StepPaths {
  private:
   /// Where an input stands among a level's samples.
   [[nodiscard]] std::size_t offset(const Input& input) const;
-  void read(const Input& input, std::span<const LinePoint> places, double* values) const;
   void integrate_levels();
 
   StepContext context_;

@@ -168,7 +168,8 @@ bool InitialStep::take(double horizon, double limit) {
     const double largest = largest_change();
     const double change = layer_ ? mean_change() : largest;
     const double least = std::max(least_share * horizon, least_step_tolerance * context_.history.now());
-    if (const double excess = overreach ? overreach() : 0; excess > 1 && step > least) {
+    if (const double excess = std::max(overreach ? overreach() : 0, imbalance());
+        excess > 1 && step > least) {
       step = std::max(least, step * std::max(1e-4, std::pow(2 * excess, -2)));
       continue;
     }

@@ -7,7 +7,7 @@
 namespace dynacol::detail {
 
 /// The level may jump, disagree with its conditions, or only guess at the unknowns that do not evolve. An
-/// implicit step makes it consistent, and conserves what the equations conserve. Its error cannot be
+/// implicit step makes it consistent. Its error cannot be
 /// estimated from the past, so it is kept small by keeping the change small: everywhere where the data are
 /// smooth, and in the mean where they are not.
 class InitialStep {
@@ -36,6 +36,9 @@ class InitialStep {
   [[nodiscard]] int own_unknowns() const;
   [[nodiscard]] double largest_change() const;
   [[nodiscard]] double mean_change() const;
+
+  // imbalance.cpp.
+  [[nodiscard]] double imbalance();
 
   // pilot_steps.cpp.
   [[nodiscard]] bool unsized() const;

@@ -1,0 +1,47 @@
+// What happens in a tiny share of the run or of the solution's range, and still decides the answer.
+
+#include <cmath>
+
+#include <catch2/catch.hpp>
+
+#include "rod_file.hpp"
+
+using namespace dynacol;
+using test::rod_file;
+using test::solved_quietly;
+
+namespace {
+
+const std::string insulated = "left = ['u_x = 0']\nright = ['u_x = 0']\n";
+
+}  // namespace
+
+TEST_CASE("a hot spot keeps its heat where the capacity depends on the temperature") {
+  const auto solution = solved_quietly(rod_file(insulated + R"toml(
+equations = ['dt(u + u^3/3) = 10*u_xx']
+initial = { u = 'if(x < 0.001, 10, 0)' }
+)toml"));
+  const double u = solution(0.5, 1)[0];
+  // Errors are measured against the largest value so far, which is 10.
+  CHECK(u + u * u * u / 3 == Approx(0.001 * (10 + 1000.0 / 3)).margin(1e-4));
+}
+
+TEST_CASE("a latent heat that is narrower than the tolerance is taken up") {
+  const double tolerance = GENERATE(1e-3, 1e-5);
+  const auto solution = solved_quietly(rod_file(insulated + R"toml(
+equations = ['(1 + 1e4*max(0, 1 - abs(u - 330)/0.01))*u_t = u_xx + 150']
+initial = { u = '293' }
+)toml"),
+                                       {.tolerance = tolerance});
+  CHECK(solution(0.5, 1)[0] == Approx(343).epsilon(40 * tolerance));
+}
+
+TEST_CASE("a flash that decays from the start delivers its dose") {
+  const auto solution = solved_quietly(rod_file(R"toml(
+equations = ['u_t = u_xx']
+left = ['-u_x = 50e10*exp(-t/1e-10)']
+right = ['u_x = 0']
+initial = { u = '300' }
+)toml"));
+  CHECK(solution.at(1).integral(0) == Approx(350).epsilon(4e-5));
+}
