@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks the layering of the sources: no library includes a later one, and neither the files nor the folders
-# of a library include each other in a cycle.
+# of a library include each other in a cycle. No two headers define a type of the same name.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
@@ -40,9 +40,22 @@ check_levels() {
     END { exit failed }' >&2
 }
 
+# Two types of one name in one namespace compile and link, and then run each other's code.
+check_type_names() {
+  git ls-files --cached --others --exclude-standard '*.hpp' | xargs awk '
+    /^namespace .* \{$/ { space = $2 }
+    /^(struct|class) [A-Za-z0-9]+ .*\{/ {
+      name = space "::" $2
+      if (name in seen) { print name " is defined in both " seen[name] " and " FILENAME; failed = 1 }
+      seen[name] = FILENAME
+    }
+    END { exit failed }' >&2
+}
+
 edges=$(file_edges)
 status=0
 check_levels <<<"$edges" || status=1
+check_type_names || status=1
 # tsort fails on a cycle, and lists its members.
 tsort <<<"$edges" >/dev/null || status=1
 sed -E 's,/[^/ ]+( |$),/\1,g' <<<"$edges" | tsort >/dev/null || status=1

@@ -64,20 +64,20 @@ Vector mapped_weights(const Daf& daf, Range range, double x, int derivative) {
   return algebra::plus(Vector(b.back().size()), factorials[derivative], b.back());
 }
 
-Segment mapped(Range range, int intervals) {
+NodalSegment mapped(Range range, int intervals) {
   const Daf daf({{0, pi}, intervals, Extension::even, Extension::even});
-  Segment segment{{},
-                  [=](double place) {
-                    return std::lerp(range.from, range.to, (1 - std::cos(pi * place / intervals)) / 2);
-                  },
-                  [=](double x, int derivative) {
-                    return compress(mapped_weights(daf, range, x, derivative), derivative);
-                  }};
+  NodalSegment segment{{},
+                       [=](double place) {
+                         return std::lerp(range.from, range.to, (1 - std::cos(pi * place / intervals)) / 2);
+                       },
+                       [=](double x, int derivative) {
+                         return compress(mapped_weights(daf, range, x, derivative), derivative);
+                       }};
   for (int i = 0; i <= intervals; ++i) segment.nodes.push_back(segment.x(i));
   return segment;
 }
 
-Segment periodic(Range range, int intervals) {
+NodalSegment periodic(Range range, int intervals) {
   const Daf daf({range, intervals});
   return {daf.nodes(), [=](double place) { return std::lerp(range.from, range.to, place / intervals); },
           [=](double x, int derivative) { return compress(daf.weights(x, derivative), derivative); }, true};
@@ -89,7 +89,7 @@ Nodal discretise(const Model& model, int intervals) {
   // An odd number of nodes has no Nyquist mode, whose odd derivatives would all vanish at the nodes.
   if (model.periodic && model.breaks.empty()) return {model, {periodic(model.domain, intervals / 2 * 2 + 1)}};
   const auto ends = segment_ends(model);
-  std::vector<Segment> segments;
+  std::vector<NodalSegment> segments;
   for (std::size_t i = 1; i < ends.size(); ++i) segments.push_back(mapped({ends[i - 1], ends[i]}, intervals));
   return {model, std::move(segments)};
 }

@@ -50,7 +50,7 @@ double read_between(const estimators::Grid& grid, const Vector& breaks, int poin
   return local_polynomial({first, end}, values, x, points, derivative);
 }
 
-Nodal::Nodal(const Model& model, std::vector<Segment> segments)
+Nodal::Nodal(const Model& model, std::vector<NodalSegment> segments)
     : model_(model), segments_(std::move(segments)), ends_(segment_ends(model)) {
   for (const auto& segment : segments_) {
     first_.push_back(static_cast<int>(nodes_.size()));

@@ -13,7 +13,7 @@
 namespace dynacol::detail {
 
 /// The nodes between two breaks or ends, and a way to differentiate values at them.
-struct Segment {
+struct NodalSegment {
   algebra::Vector nodes;  ///< Both ends are among them, unless it wraps.
   /// The x at a place that is counted in nodes: 0.5 lies between the first two.
   std::function<double(double place)> x;
@@ -43,7 +43,7 @@ class Nodal {
     algebra::Sparse by_rate;
   };
 
-  Nodal(const Model& model, std::vector<Segment> segments);
+  Nodal(const Model& model, std::vector<NodalSegment> segments);
 
   /// Those of all segments, end to end: a break is there twice.
   [[nodiscard]] const algebra::Vector& nodes() const { return nodes_; }
@@ -85,7 +85,7 @@ class Nodal {
   void add_continuity();
 
   const Model& model_;
-  std::vector<Segment> segments_;
+  std::vector<NodalSegment> segments_;
   algebra::Vector ends_;
   algebra::Vector nodes_;
   std::vector<int> first_;  // Each segment's first node.

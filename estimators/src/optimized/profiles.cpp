@@ -47,7 +47,7 @@ Vector fine_nodes(const Vector& given, Range range) {
   return nodes;
 }
 
-Segment differences(const Vector& nodes, int order) {
+NodalSegment differences(const Vector& nodes, int order) {
   const auto x = [nodes](double place) {
     const auto cell = std::min(static_cast<std::size_t>(place), nodes.size() - 2);
     return std::lerp(nodes[cell], nodes[cell + 1], place - static_cast<double>(cell));
@@ -73,7 +73,7 @@ Segment differences(const Vector& nodes, int order) {
 
 Nodal discretise(const Model& model, const Vector& given, int order) {
   const auto ends = segment_ends(model);
-  std::vector<Segment> segments;
+  std::vector<NodalSegment> segments;
   for (std::size_t i = 1; i < ends.size(); ++i)
     segments.push_back(differences(fine_nodes(given, {ends[i - 1], ends[i]}), order));
   return {model, std::move(segments)};
