@@ -146,10 +146,13 @@ void Growth::look(double step) {
   // The step may grow by `step_ratio` before the next look.
   const bool may_matter =
       bound_ * (time_.to - t + step) > harmless && step_ratio * step * bound_ > short_step;
-  mode_ = may_matter
-              ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_})
-              : 0;
-  if (collocation_.model().chart && mode_.real() > 2 * bound_) mode_ = 0;
+  // By the maximum principle, the fastest mode of one local equation of second order does not oscillate.
+  const Model& model = collocation_.model();
+  const bool real = model.size() == 1 && model.scalars.empty() && bound_ < HUGE_VAL &&
+                    collocation_.pattern().leading[0].order == 2;
+  const Range pursued = real ? Range{0, 0} : Range{short_step / (step_ratio * step), bound_};
+  mode_ = may_matter ? search_.fastest(harmless / (time_.to - t + step), pursued) : 0;
+  if (model.chart && mode_.real() > 2 * bound_) mode_ = 0;
   if (rate() == 0) exponent_ = 0;
 }
 
