@@ -45,3 +45,13 @@ initial = { u = '300' }
 )toml"));
   CHECK(solution.at(1).integral(0) == Approx(350).epsilon(4e-5));
 }
+
+TEST_CASE("a population that dies back far below the tolerance regrows with each season") {
+  const double tolerance = GENERATE(1e-3, 1e-6);
+  const int seasons = GENERATE(1, 3);
+  const auto solution = solved_quietly(
+      rod_file(insulated + "equations = ['u_t = u_xx - 12*w*sin(w*t)*u']\ninitial = { u = '1' }\n" +
+               "parameters = { w = '2*pi*" + std::to_string(seasons) + "' }\n"),
+      {.tolerance = tolerance});
+  CHECK(solution(0.5, 1)[0] == Approx(1).margin(100 * tolerance));
+}

@@ -34,6 +34,7 @@ void CarriedError::add_defect(double t, const double* samples, const double* rat
 
 double CarriedError::with_growth(double error, double step, int order) {
   if (!(error <= 1) || corrector_.fixed_step()) return error;
+  if (const double missed = growth.missed_growth(step); missed > 1) return missed;
   growth.look(step);
   return std::max(error, growth.error(step, order));
 }
@@ -42,7 +43,8 @@ double CarriedError::with_growth(double error, double step, int order) {
 // solution, and the correction then decays as if all were well. A mere shift in time does no such harm.
 double CarriedError::excursion(double elapsed) const {
   // On a chart, that shift is no small change where a region ends.
-  if (!on() || !growth.has_grown() || collocation_.model().chart || collocation_.model().linear()) return 0;
+  if (!on() || !growth.has_grown() || collocation_.model().chart) return 0;
+  if (const double size = growth.regrowth(); size > 0 || collocation_.model().linear()) return size;
   const Shape& shape = collocation_.model().equations->shape();
   const Measure& measure = collocation_.measure;
   double size = 0;

@@ -136,8 +136,8 @@ void Growth::look(double step) {
   const double t = corrector_.origin + corrector_.stage().t;
   shortest_ = std::min(shortest_, step);
   const bool held = error(step, 4) > short_step * short_step;
-  if (step < step_ratio * shortest_ && std::abs(t - looked_at_) < time_share * (time_.to - time_.from) &&
-      (!held || ++steps_ < most_steps))
+  if (!blind_ && step < step_ratio * shortest_ &&
+      std::abs(t - looked_at_) < time_share * (time_.to - time_.from) && (!held || ++steps_ < most_steps))
     return;
   exponent_ = rate() > 0 ? exponent_ + rate() * (t - looked_at_) : exponent_;
   looked_at_ = t, shortest_ = step, steps_ = 0;
@@ -146,17 +146,16 @@ void Growth::look(double step) {
   // The step may grow by `step_ratio` before the next look.
   const bool may_matter =
       bound_ * (time_.to - t + step) > harmless && step_ratio * step * bound_ > short_step;
-  // By the maximum principle, the fastest mode of one local equation of second order does not oscillate.
-  const Model& model = collocation_.model();
-  const bool real = model.size() == 1 && model.scalars.empty() && bound_ < HUGE_VAL &&
-                    collocation_.pattern().leading[0].order == 2;
-  const Range pursued = real ? Range{0, 0} : Range{short_step / (step_ratio * step), bound_};
-  mode_ = may_matter ? search_.fastest(harmless / (time_.to - t + step), pursued) : 0;
-  if (model.chart && mode_.real() > 2 * bound_) mode_ = 0;
+  mode_ = may_matter
+              ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_})
+              : 0;
+  if (collocation_.model().chart && mode_.real() > 2 * bound_) mode_ = 0;
   if (rate() == 0) exponent_ = 0;
 }
 
 bool Growth::has_grown() const { return rate() > 0 && exponent_ > harmless; }
+
+double Growth::factor() const { return std::exp(std::min(exponent_, absent)); }
 
 bool Growth::holds_steps() const { return rate() > 0 && exponent_ <= absent; }
 

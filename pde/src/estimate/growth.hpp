@@ -34,7 +34,17 @@ class Growth {
   /// The mode's rate of growth, or 0 for none.
   [[nodiscard]] double rate() const { return mode_.real(); }
 
+  // regrowth.cpp.
+  /// What the last solution may have grown to if it has sunk below its tolerance, as a share of its largest
+  /// size so far; or 0.
+  [[nodiscard]] double regrowth() const;
+  /// The e-folds of growth that such a solution's last step may have passed over.
+  [[nodiscard]] double missed_growth(double step);
+
  private:
+  [[nodiscard]] double sunk_below(int unknown) const;
+  [[nodiscard]] std::vector<double> sunk_rates(double t) const;
+  [[nodiscard]] double factor() const;
   [[nodiscard]] double bound();
   [[nodiscard]] bool convective(int entry);
   [[nodiscard]] double rate_in_tail(const LeadingTerms& terms);
@@ -50,6 +60,7 @@ class Growth {
   double shortest_ = 0;        ///< ...the shortest step since...
   int steps_ = 0;              ///< ...and their number.
   double exponent_ = 0;        ///< How much the mode has grown since it appeared.
+  bool blind_ = false;         ///< An unknown has sunk, and its own rate of growth changes with t.
   std::vector<bool> convective_;
 };
 
