@@ -42,14 +42,16 @@ check_levels() {
 
 # Two types of one name in one namespace compile and link, and then run each other's code.
 check_type_names() {
-  git ls-files --cached --others --exclude-standard '*.hpp' | xargs awk '
+  local headers
+  mapfile -t headers < <(git ls-files --cached --others --exclude-standard '*.hpp')
+  awk '
     /^namespace .* \{$/ { space = $2 }
     /^(struct|class) [A-Za-z0-9]+ .*\{/ {
       name = space "::" $2
       if (name in seen) { print name " is defined in both " seen[name] " and " FILENAME; failed = 1 }
       seen[name] = FILENAME
     }
-    END { exit failed }' >&2
+    END { exit failed }' "${headers[@]}" >&2
 }
 
 edges=$(file_edges)

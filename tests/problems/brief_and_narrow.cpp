@@ -1,4 +1,4 @@
-// What happens in a tiny share of the run or of the solution's range, and still decides the answer.
+// What is brief, narrow or far below the tolerance, and still decides the answer.
 
 #include <cmath>
 
@@ -54,4 +54,18 @@ TEST_CASE("a population that dies back far below the tolerance regrows with each
                "parameters = { w = '2*pi*" + std::to_string(seasons) + "' }\n"),
       {.tolerance = tolerance});
   CHECK(solution(0.5, 1)[0] == Approx(1).margin(100 * tolerance));
+}
+
+TEST_CASE("a faint oscillation that grows slowly is followed, and not at first order") {
+  const auto file = problems::File::parse(R"toml(
+unknowns = ['u', 'v']
+domain = [0, 1]
+time = [0, 100]
+equations = ['u_t = u_xx + 0.1*(u - 1) - 10*(v - 1)', 'v_t = v_xx + 10*(u - 1) + 0.1*(v - 1)']
+left = ['u_x = 0', 'v_x = 0']
+right = ['u_x = 0', 'v_x = 0']
+initial = { u = '1 + 1e-5', v = '1' }
+)toml");
+  const auto solution = solved_quietly(file, {.times = {100}, .max_steps = 50000});
+  CHECK(solution(0.5, 100)[0] == Approx(1 + 1e-5 * std::exp(10) * std::cos(1000)).margin(1e-4));
 }

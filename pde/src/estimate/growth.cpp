@@ -146,9 +146,12 @@ void Growth::look(double step) {
   // The step may grow by `step_ratio` before the next look.
   const bool may_matter =
       bound_ * (time_.to - t + step) > harmless && step_ratio * step * bound_ > short_step;
-  mode_ = may_matter
-              ? search_.fastest(harmless / (time_.to - t + step), {short_step / (step_ratio * step), bound_})
-              : 0;
+  const auto found = may_matter ? search_.fastest(harmless / (time_.to - t + step),
+                                                  {short_step / (step_ratio * step), bound_})
+                                : 0;
+  // A search with a step too short to show the last mode is no sign that it has gone.
+  const bool hidden = may_matter && found == 0.0 && step_ratio * step * std::abs(mode_) < 2 * short_step;
+  if (!hidden) mode_ = found;
   if (collocation_.model().chart && mode_.real() > 2 * bound_) mode_ = 0;
   if (rate() == 0) exponent_ = 0;
 }
