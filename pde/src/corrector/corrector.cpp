@@ -35,6 +35,10 @@ void Corrector::accept(double share) {
   for (std::size_t i = 0; i < reached.size(); ++i) {
     reached[i] = std::max(reached[i], newton_.sizes()[i]);
     recent_[i] = std::max(kept * recent_[i], newton_.sizes()[i]);
+    // On a chart, rounding is large only while a region is thin. A rejected step raises the floor again.
+    constexpr double floor_kept = 0.8;
+    if (collocation_.model().chart && reached[i] > 0 && floors[i] > reached[i] && rounding_[i] > 0)
+      floors[i] = std::max(reached[i], floor_kept * floors[i]);
   }
 }
 
@@ -178,8 +182,9 @@ void Corrector::respect_rounding() {
   const std::vector<double> errors = newton_.rounding_errors({.alpha = stage_.alpha});
   Measure& measure = collocation_.measure;
   for (std::size_t i = 0; i < errors.size(); ++i) {
-    if (std::isfinite(errors[i])) rounding_[i] = std::max(rounding_[i], errors[i]);
-    floors[i] = std::max(floors[i], rounding_[i] / measure.tolerances[i]);
+    if (!std::isfinite(errors[i])) continue;
+    rounding_[i] = std::max(rounding_[i], errors[i]);
+    floors[i] = std::max(floors[i], errors[i] / measure.tolerances[i]);
     measure.scales[i] = std::max(measure.scales[i], floors[i]);
   }
 }
