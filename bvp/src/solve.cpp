@@ -20,9 +20,6 @@
 namespace dynacol::detail {
 namespace {
 
-/// A tighter solve aims at this share of the tolerance, as errors scatter about their trend.
-constexpr double aimed_share = 0.2;
-
 void check(const Model& model, const bvp::Options& options) {
   check_tolerance(options.tolerance);
   check_points(model, options.collocation_points);
@@ -35,8 +32,6 @@ void check(const Model& model, const bvp::Options& options) {
 // The coarse solution shows the error that spreads, and the remainder that within each interval, which is
 // what a derivative magnifies.
 Assessment assess(const CheckedSolution& found, const Report& report, double tolerance, bool zeros) {
-  // Columns are differenced over this share of an error. That keeps a logarithm or a root within its domain.
-  constexpr double small_share = 1e-2;
   const bvp::Solution& solution = found.solution;
   const Instant coarse{0, profile_of(found.coarse)};
   const Instant fuller{0, profile_of(with_remainder(solution.pieces(), small_share))};

@@ -8,6 +8,8 @@
 
 #include <fmt/core.h>
 
+#include <dynacol/model/detail/evaluate.hpp>
+
 #include "diagnosis.hpp"
 
 namespace dynacol::detail {
@@ -145,7 +147,7 @@ bool Integrator::observe(const Span& span) const {
   const std::function<Profile()> profile = [&] {
     const double t =
         outcome_.status == Status::stopped ? trajectory_.time.to - span.origin : span.levels.front()->t;
-    return Profile(std::make_shared<const Piecewise>(interpolate(span, collocation_.model(), t)));
+    return profile_of(interpolate(span, collocation_.model(), t));
   };
   const std::function<pde::Checkpoint()> checkpoint = [&] { return pde::Checkpoint{state(trajectory_)}; };
   const FloatingMode as_the_caller(mode_.before());

@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 
 #include <dynacol/bvp/solve.hpp>
+#include <dynacol/model/detail/evaluate.hpp>
 #include <dynacol/pde/detail/trajectory.hpp>
 
 namespace dynacol::detail {
@@ -51,8 +52,7 @@ using detail::Trajectory;
 
 Profile profile_at(const Trajectory& trajectory, double t, bool rate) {
   const Span& span = span_at(trajectory, t);
-  return Profile(std::make_shared<const detail::Piecewise>(
-      interpolate(span, *trajectory.model, time_in(span, t), rate)));
+  return detail::profile_of(interpolate(span, *trajectory.model, time_in(span, t), rate));
 }
 
 /// Callers loop over x at one time, so each thread keeps the last profile that it was asked for.

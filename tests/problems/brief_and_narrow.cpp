@@ -7,14 +7,9 @@
 #include "rod_file.hpp"
 
 using namespace dynacol;
+using test::insulated;
 using test::rod_file;
 using test::solved_quietly;
-
-namespace {
-
-const std::string insulated = "left = ['u_x = 0']\nright = ['u_x = 0']\n";
-
-}  // namespace
 
 TEST_CASE("a hot spot keeps its heat where the capacity depends on the temperature") {
   const auto solution = solved_quietly(rod_file(insulated + R"toml(

@@ -8,6 +8,9 @@
 
 namespace dynacol::test {
 
+/// Conditions that let no flux through either end.
+inline const std::string insulated = "left = ['u_x = 0']\nright = ['u_x = 0']\n";
+
 /// A file with one unknown u, on [0, 1] for a unit of time.
 inline problems::File rod_file(const std::string& rest) {
   return problems::File::parse("unknowns = ['u']\ndomain = [0, 1]\ntime = [0, 1]\n" + rest);

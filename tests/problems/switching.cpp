@@ -10,19 +10,14 @@
 using namespace dynacol;
 using Catch::Contains;
 using std::numbers::pi;
+using test::insulated;
 using test::rod_file;
 using test::solved_quietly;
-
-namespace {
-
-const std::string closed = "left = ['u_x = 0']\nright = ['u_x = 0']\n";
-
-}  // namespace
 
 TEST_CASE("a slow rise that sets off a fast one is timed to the tolerance") {
   const double tolerance = GENERATE(1e-3, 1e-6);
   const auto solution = solved_quietly(
-      rod_file(closed + "equations = ['u_t = u_xx + if(u > 300.9, 1000, 1)']\ninitial = { u = '300' }\n"),
+      rod_file(insulated + "equations = ['u_t = u_xx + if(u > 300.9, 1000, 1)']\ninitial = { u = '300' }\n"),
       {.tolerance = tolerance});
   const double error = std::abs(solution(0.5, 1)[0] - 400.9) / (2 * 400.9);
   CHECK(error < 40 * tolerance);
@@ -56,7 +51,7 @@ initial = { u = 'sin(pi*x)' }
 }
 
 TEST_CASE("the rate of an integral with a moving jump is refused, as the chain rule would make it 0") {
-  CHECK_THROWS_WITH(rod_file(closed + R"toml(
+  CHECK_THROWS_WITH(rod_file(insulated + R"toml(
 scalars = ['s']
 equations = ['u_t = u_xx']
 conditions = ['s = dt(integral(u > 0.5))']
@@ -77,7 +72,7 @@ TEST_CASE("a sign under a derivative is not taken for -1 where its argument rest
 
 TEST_CASE("a pulse that is far narrower than any sample is found by its form") {
   const auto solution = solved_quietly(rod_file(
-      closed +
+      insulated +
       "equations = ['u_t = u_xx + exp(-((t - 0.467)/1e-7)^2)/(1e-7*sqrt(pi))']\ninitial = { u = '1' }\n"));
   CHECK(solution(0.5, 1)[0] == Approx(2).margin(1e-4));
 }

@@ -15,15 +15,14 @@ constexpr double least_ratio = 4;
 constexpr double greatest_ratio = 1e4;
 /// Below this tolerance, rounding decides the error.
 constexpr double tightest = 1e-13;
-/// An error this large does not count as a stall: chaotic solutions agree only below some tolerance.
-constexpr double unrelated = 0.1;
 /// After so many tighter solves in a row that fail to halve the error, it is taken not to converge.
 constexpr int most_stalls = 2;
 
 }  // namespace
 
 bool Tightening::tighten(double error, double least) {
-  stalls_ = last_error_ > 0 && last_error_ < unrelated && error > last_error_ / 2 ? stalls_ + 1 : 0;
+  // A large error is no stall: chaotic solutions agree only below some tolerance.
+  stalls_ = last_error_ > 0 && last_error_ < unrelated_error && error > last_error_ / 2 ? stalls_ + 1 : 0;
   last_error_ = error;
   if (stalls_ == most_stalls) {
     obstacle_ =

@@ -196,8 +196,7 @@ void warn_of_jumps(Branch& branch) {
   if (!detail::needs_fronts(*branch.model) || branch.points.size() < 2) return;
   branch.warnings.emplace_back(
       "the branch is in doubt wherever its solutions pass a jump under dx(), which is left out; solve at "
-      "each "
-      "value of the parameter instead");
+      "each value of the parameter instead");
 }
 
 void check(Range range, const FollowOptions& options) {

@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include <dynacol/model/detail/evaluate.hpp>
+
 #include "search.hpp"
 
 namespace dynacol::detail {
@@ -128,7 +130,7 @@ void report(const Search& search, Attempt attempt, const bvp::Options& options, 
     for (double& error : solution.interval_errors)
       error = factor * (estimate.kept * error + estimate.rounding);
   }
-  static_cast<Profile&>(solution) = Profile(std::make_shared<const Piecewise>(std::move(attempt.solution)));
+  static_cast<Profile&>(solution) = profile_of(std::move(attempt.solution));
 
   const bool met = options.mesh.empty() ? std::isfinite(solution.error_estimate) &&
                                               factor * estimate.total() <= options.tolerance

@@ -17,10 +17,8 @@
 namespace dynacol::detail {
 namespace {
 
-/// The first run is this many times looser than the goal, and so costs under half of a plain solve...
+/// The first run is this many times looser than the goal, and so costs under half of a plain solve.
 constexpr double first_share = 100;
-/// ...but no looser than this, past which errors are no longer small.
-constexpr double loosest = 1e-3;
 /// Times that are checked where the user names none.
 constexpr int default_times = 10;
 
@@ -48,7 +46,7 @@ estimators::VerifiedPde verify(const pde::Problem& problem, Range time, const pd
 
   estimators::Verification found;
   std::int64_t evaluations = 0;
-  Tightening tightening(goal, aimed_share * goal, std::clamp(loosest / goal, 1.0, first_share));
+  Tightening tightening(goal, aimed_share * goal, std::clamp(loosest_tolerance / goal, 1.0, first_share));
   const auto run = [&](const Pass* looser) {
     const double share = tightening.share();
     Pass pass{

@@ -7,8 +7,6 @@ namespace dynacol::detail {
 
 /// An estimate within this share of the tolerance is accepted, as it may be half the true error.
 inline constexpr double verified_share = 0.5;
-/// A new solve aims at this share: errors scatter twofold about their trend.
-inline constexpr double aimed_share = 0.2;
 
 /// Throws InputError for a tolerance or a mesh that cannot be verified.
 void check_goal(double tolerance, bool fixed_mesh);

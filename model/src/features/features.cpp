@@ -19,8 +19,6 @@ constexpr double least_sharpness = 10;
 // A wave fills the range, so it cannot be missed; only past this many radians might it be aliased.
 constexpr double gentle_wave = 100;
 
-bool bends(Op op) { return op == Op::abs || op == Op::min || op == Op::max || op == Op::table; }
-
 class Search {
  public:
   Search(Calculus& calculus, const Axis& axis)
@@ -38,7 +36,7 @@ class Search {
       const Term term = graph_[node];
       if (alone(node)) {
         if (axis_.range) sharpness_[node] = sharpness(term);
-        if (steps(term.op) || bends(term.op)) find_switches(term, sharpness_[node]);
+        if (rough(term.op)) find_switches(term, sharpness_[node]);
       } else {
         for (const Node operand : term.arguments()) {
           if (alone(operand)) largest.insert(operand);
@@ -67,9 +65,8 @@ class Search {
   }
 
   [[nodiscard]] bool switches_in(Node node) const {
-    return std::ranges::any_of(graph_.parts(node), [&](Node part) {
-      return alone(part) && (steps(graph_[part].op) || bends(graph_[part].op));
-    });
+    return std::ranges::any_of(graph_.parts(node),
+                               [&](Node part) { return alone(part) && rough(graph_[part].op); });
   }
 
   /// The slope of an expression that is linear in the variable.
@@ -83,7 +80,7 @@ class Search {
     const Op op = term.op;
     if (op == Op::coefficient || op == Op::pow || op == Op::atan2) return HUGE_VAL;
     if (op == Op::divide && graph_[term.b].uses != 0) return HUGE_VAL;
-    if (op < Op::sin || op > Op::erfcx || steps(op) || bends(op)) {
+    if (op < Op::sin || op > Op::erfcx || rough(op)) {
       double sharpest = 0;
       for (const Node operand : term.arguments()) sharpest = std::max(sharpest, sharpness_[operand]);
       return sharpest;

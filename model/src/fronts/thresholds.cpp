@@ -18,12 +18,7 @@ constexpr std::size_t most_corners = 8;
 
 bool differentiates(Op op) { return op == Op::dx || op == Op::dt; }
 
-bool varies_in_x(unsigned used) { return (used & (uses::x | uses::field)) != 0; }
-
-/// Whether a switch that reads these is at no fixed x, and at no fixed time for all x.
-bool moves(unsigned used) { return varies_in_x(used) && (used & (uses::solution | uses::t)) != 0; }
-
-/// Whether it switches for all x at once, at a time that is not known.
+/// Whether a switch that reads these turns for all x at once, at a time that is not known.
 bool uniform(unsigned used) { return !varies_in_x(used) && (used & uses::solution) != 0; }
 
 std::vector<Node> conditions_of(const Description& problem) {

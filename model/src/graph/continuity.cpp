@@ -57,8 +57,7 @@ bool has_moving_jump(Calculus& calculus, Node written) {
   const Node lowered = calculus.lower(written);
   return std::ranges::any_of(calculus.graph.parts(lowered), [&](Node part) {
     const Term term = calculus.graph[part];
-    return steps(term.op) && (term.uses & (uses::x | uses::field)) != 0 &&
-           (term.uses & (uses::t | uses::solution)) != 0 && jumps_at(calculus, lowered, part);
+    return steps(term.op) && moves(term.uses) && jumps_at(calculus, lowered, part);
   });
 }
 
@@ -86,8 +85,7 @@ void check_rates_of_integrals(Calculus& calculus, Node written) {
         continue;
       throw InputError(
           "this is the rate of an integral of something that jumps at a moving place, which is not "
-          "supported; "
-          "take the integral alone, or write the rate by the fluxes");
+          "supported; take the integral alone, or write the rate by the fluxes");
     }
   }
 }

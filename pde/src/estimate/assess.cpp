@@ -16,8 +16,6 @@
 namespace dynacol::detail {
 namespace {
 
-/// Columns are differenced over this share of an error. That keeps a logarithm or a root within its domain.
-constexpr double small_share = 1e-2;
 /// Between two levels, interpolation errs by up to this share of the step's own error. The error constants of
 /// the formulas give 0.12 to 0.4.
 constexpr double interpolation_share = 0.2;

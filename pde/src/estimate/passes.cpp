@@ -77,11 +77,9 @@ class Passes {
 
   /// False if the looser run cannot tell.
   bool test_by_looser() {
-    // Past this tolerance, errors are no longer small.
-    constexpr double loosest = 1e-3;
     const double share = testing_ratio * best_.share;
     if (resumed_ != nullptr) return true;
-    if (share * options_.tolerance > loosest) return false;
+    if (share * options_.tolerance > loosest_tolerance) return false;
     pde::Options unseen = options_;
     unseen.observer = {};
     Pass looser{solve_once(model_, time_, unseen, share, &best_.solution), share, {}};

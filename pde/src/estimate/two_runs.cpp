@@ -54,9 +54,8 @@ double tested_error(const Pass& looser, const Pass& tighter, const Report& repor
   if (!(unexplained > 0)) return tighter.error.size;
   const double kept = std::max(tighter.error.size / (looser.error.size + unexplained),
                                std::pow(tighter.share / looser.share, usual_power));
-  // Runs that differ by this much are unrelated, and the tighter need be no better.
-  constexpr double unrelated = 0.1;
-  return tighter.error.size + std::max(kept, std::min(1.0, unexplained / unrelated)) * unexplained;
+  // Of two unrelated runs, the tighter need be no better.
+  return tighter.error.size + std::max(kept, std::min(1.0, unexplained / unrelated_error)) * unexplained;
 }
 
 }  // namespace dynacol::detail

@@ -14,7 +14,7 @@ namespace {
 bool is_integral(const Input& input) { return input.kind == Input::Kind::integral; }
 
 Profile profile_of(const Span& span, const Model& model, double t, bool rate) {
-  return Profile(std::make_shared<const Piecewise>(interpolate(span, model, t, rate)));
+  return detail::profile_of(interpolate(span, model, t, rate));
 }
 
 }  // namespace

@@ -7,9 +7,8 @@
 namespace dynacol::detail {
 
 /// The level may jump, disagree with its conditions, or only guess at the unknowns that do not evolve. An
-/// implicit step makes it consistent. Its error cannot be
-/// estimated from the past, so it is kept small by keeping the change small: everywhere where the data are
-/// smooth, and in the mean where they are not.
+/// implicit step makes it consistent. Its error cannot be estimated from the past, so it is kept small by
+/// keeping the change small: everywhere where the data are smooth, and in the mean where they are not.
 class InitialStep {
  public:
   /// The run ends at `end`. The context's options have its output times.

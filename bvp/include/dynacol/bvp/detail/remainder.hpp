@@ -5,6 +5,9 @@
 
 namespace dynacol::detail {
 
+/// Columns are differenced over this share of an error. That keeps a logarithm or a root within its domain.
+inline constexpr double small_share = 1e-2;
+
 /// The largest absolute value of a piece at its centre and its ends.
 [[nodiscard]] double envelope(const double* c, int terms);
 

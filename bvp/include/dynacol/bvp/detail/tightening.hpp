@@ -10,6 +10,10 @@ namespace dynacol::detail {
 inline constexpr double trusted_tolerances = 40;
 /// ...and aim at this many.
 inline constexpr double aimed_tolerances = 8;
+/// A solve that must end within the tolerance aims at this share of it, as errors scatter about their trend.
+inline constexpr double aimed_share = 0.2;
+/// Solutions that differ by this much are unrelated.
+inline constexpr double unrelated_error = 0.1;
 
 /// The error of a fifth-order formula goes as this power of its tolerance.
 inline constexpr double usual_power = 5.0 / 6;

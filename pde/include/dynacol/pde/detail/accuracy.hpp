@@ -42,6 +42,8 @@ struct Pass {
 [[nodiscard]] bool switches_itself(const Model& model);
 /// ...this many times looser or tighter.
 inline constexpr double testing_ratio = 30;
+/// No run that tests another is looser than this, past which errors are no longer small.
+inline constexpr double loosest_tolerance = 1e-3;
 
 /// The times at which a run's error is measured.
 [[nodiscard]] std::vector<double> times_to_assess(const pde::Solution& solution);
